@@ -1,7 +1,9 @@
 """What the families' tests share."""
 
+import importlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import scipy.stats
 
@@ -25,9 +27,18 @@ class Case:
     label: str = ""
     ordered_rows: bool = False
 
+    def __str__(self):
+        return f"{self.cls.__name__}-{self.label}".rstrip("-")
+
     def build(self, data=None, **changes):
         data = self.data() if data is None else data
         return self.cls.from_formula(self.formula, data, **self.keywords | changes)
+
+
+def contract_cases():
+    paths = sorted(Path(__file__).parent.glob("*/contract_cases.py"))
+    modules = [importlib.import_module(f"tests.{p.parent.name}.contract_cases") for p in paths]
+    return [case for module in modules for case in module.CASES]
 
 
 def rejections(make_model, replications, *, level=0.05, **fit):

@@ -1,12 +1,10 @@
 """The rules that every test class keeps."""
 
 import csv
-import importlib
 import io
 import pickle
 import re
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,17 +12,14 @@ import polars as pl
 import pytest
 
 import ineqtests as it
+from tests.helpers import contract_cases
 
-CASES = [
-    case
-    for path in sorted(Path(__file__).parent.glob("*/contract_cases.py"))
-    for case in importlib.import_module(f"tests.{path.parent.name}.contract_cases").CASES
-]
+CASES = contract_cases()
 
 pytestmark = pytest.mark.filterwarnings("ignore::ineqtests.SizeWarning")
 
 
-@pytest.fixture(params=CASES, ids=lambda case: f"{case.cls.__name__}-{case.label}".rstrip("-"))
+@pytest.fixture(params=CASES, ids=str)
 def case(request):
     return request.param
 
