@@ -14,19 +14,20 @@ from .base.checks import check_integer, check_number
 from .base.engine import check_run, make_seed, simulate
 from .base.errors import SizeWarning
 from .base.model import HypothesisTest
-from .base.results import LEVELS
+from .base.results import ALPHAS
 
 __all__ = ["rejection_rates"]
 
+#: A replication is slow, so small batches keep workers and the progress bar moving.
 _BATCH_SIZE = 5
 
 
 def rejection_rates(
-    make_model: Callable[[np.random.Generator], HypothesisTest],
+    make_model: Callable[[np.random.Generator], HypothesisTest[Any]],
     n_replications: int = 1000,
     *,
     methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
-    levels: float | Sequence[float] = LEVELS,
+    levels: float | Sequence[float] = ALPHAS,
     n_resamples: int = 199,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -100,7 +101,7 @@ def rejection_rates(
     return table
 
 
-def _build(make_model: Callable[..., Any], rng: np.random.Generator) -> HypothesisTest:
+def _build(make_model: Callable[..., Any], rng: np.random.Generator) -> HypothesisTest[Any]:
     model = make_model(rng) if callable(make_model) else make_model
     if not (callable(make_model) and isinstance(model, HypothesisTest)):
         raise TypeError(

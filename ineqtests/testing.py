@@ -13,14 +13,15 @@ import numpy as np
 
 from .base.errors import SizeWarning
 from .base.model import HypothesisTest
-from .base.results import LEVELS, HypothesisTestResults
+from .base.results import ALPHAS, HypothesisTestResults
+from .report.cells import PValue
 
 __all__ = ["check_test"]
 
 _Fit = Callable[..., HypothesisTestResults]
 
 
-def check_test(model: HypothesisTest, *, n_resamples: int = 199, **fit_keywords: Any) -> None:
+def check_test(model: HypothesisTest[Any], *, n_resamples: int = 199, **fit_keywords: Any) -> None:
     """Check that a model keeps the contract of `HypothesisTest`, by each of its methods.
 
     The contract: the same seed gives the same draws, for any number of workers, without touching
@@ -58,7 +59,7 @@ def check_test(model: HypothesisTest, *, n_resamples: int = 199, **fit_keywords:
             keywords = {"n_resamples": n_resamples, "rng": 0, "progress": False, **keywords}
 
             def fit(
-                subject: HypothesisTest = model, keywords: Any = keywords, **changes: Any
+                subject: HypothesisTest[Any] = model, keywords: Any = keywords, **changes: Any
             ) -> HypothesisTestResults:
                 return subject.fit(**keywords | changes)
 
@@ -129,7 +130,7 @@ def _check_workers(results: HypothesisTestResults, fit: _Fit) -> None:
 
 def _check_agreement(results: HypothesisTestResults, fit: _Fit) -> None:
     own_level = [results.pvalue] if 1e-8 < results.pvalue < 0.5 else []
-    for alpha in [*LEVELS, *own_level]:
+    for alpha in [*ALPHAS, *own_level]:
         critical = results.critical_value(alpha)
         _require(
             (results.statistic > critical) == results.reject(alpha),
@@ -140,7 +141,7 @@ def _check_agreement(results: HypothesisTestResults, fit: _Fit) -> None:
         step = 1e-6 * max(abs(critical), abs(results.statistic), 1e-6)
         if math.isfinite(critical):
             _require(
-                results._law.sf(critical + step) <= alpha <= results._law.sf(critical - step),
+                results.law.sf(critical + step) <= alpha <= results.law.sf(critical - step),
                 f"the p-value does not cross {alpha} at that critical value. isf must invert sf.",
             )
 
@@ -157,7 +158,7 @@ def _check_pickling(results: HypothesisTestResults, fit: _Fit) -> None:
 
 def _check_summaries(results: HypothesisTestResults, fit: _Fit) -> None:
     summary = results.summary()
-    shown = results._pvalue_cell.text(3).lstrip("<=")
+    shown = PValue(results.pvalue, getattr(results.law, "resolution", 0.0)).text(3).lstrip("<=")
     for form in ("text", "html", "latex", "csv"):
         _require(shown in getattr(summary, f"as_{form}")(), f"as_{form} lacks the p-value.")
     _require(not results.inference.isna().any(axis=None), "the inference table holds NaN.")

@@ -35,10 +35,11 @@ class Case:
         return self.cls.from_formula(self.formula, data, **self.keywords | changes)
 
 
-def contract_cases():
+def contract_cases(name="CASES"):
+    """Collect a list from every family's ``contract_cases.py``."""
     paths = sorted(Path(__file__).parent.glob("*/contract_cases.py"))
     modules = [importlib.import_module(f"tests.{p.parent.name}.contract_cases") for p in paths]
-    return [case for module in modules for case in module.CASES]
+    return [case for module in modules for case in getattr(module, name, ())]
 
 
 def rejections(make_model, replications, *, level=0.05, **fit):

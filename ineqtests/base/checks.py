@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray
-from .errors import DataError
 
 
 def listing(values: Iterable[Any], limit: int = 20) -> str:
@@ -68,40 +67,6 @@ def as_floats(value: Any) -> FloatArray:
         return np.array(value, dtype=float)
     except (TypeError, ValueError):
         return np.array(np.nan)
-
-
-def check_bandwidth(value: Any, dimension: int = 1) -> FloatArray:
-    """Return one positive bandwidth per regressor, given one for all or one for each."""
-    widths = as_floats(value)
-    is_valid = widths.shape in {(), (dimension,)} and np.all(np.isfinite(widths) & (widths > 0))
-    if isinstance(value, bool | str) or not is_valid:
-        raise ValueError(
-            f"bandwidth must be a positive number, or one for each regressor; got {value!r}."
-        )
-    return np.full(dimension, widths)
-
-
-def check_domain(value: Any, dimension: int = 1) -> FloatArray:
-    """Return ``(low, high)`` for each coordinate as an array of shape ``(dimension, 2)``."""
-    bounds = as_floats(value)
-    if bounds.shape not in {(2,), (dimension, 2)} or not np.isfinite(bounds).all():
-        each = ", or one such pair for each regressor" if dimension > 1 else ""
-        raise ValueError(
-            f"domain must be a pair (low, high) of finite numbers{each}; got {value!r}."
-        )
-    if np.any(bounds[..., 0] >= bounds[..., 1]):
-        raise DataError(f"The domain {value!r} is empty: its low end must be below its high end.")
-    return np.full((dimension, 2), bounds)
-
-
-def check_points(name: str, value: Any, dimension: int = 1) -> FloatArray:
-    """Return finite points as an array of shape ``(points, dimension)``."""
-    points = as_floats(value)
-    points = points[:, None] if points.ndim == 1 and dimension == 1 else points
-    if points.shape[1:] != (dimension,) or not points.size or not np.isfinite(points).all():
-        shape = "finite values" if dimension == 1 else f"finite points with {dimension} columns"
-        raise ValueError(f"{name} must be a count, or an array of {shape}; got {value!r:.80}.")
-    return points
 
 
 def check_keywords(owner: str, given: Iterable[str], valid: Iterable[str]) -> None:

@@ -21,7 +21,14 @@ _DEFAULT_NAMES = {"endog": "y", "exog": "x"}
 
 @dataclass(frozen=True)
 class Variable:
-    """One cleaned input: its values, its columns' names, and the labels behind its codes."""
+    """One cleaned input: its values, its columns' names, and the labels behind its codes.
+
+    Examples
+    --------
+    >>> model = it.StochasticDominance([1, 2, 3, 4], ["b", "a", "b", "a"])
+    >>> model.data["exog"].values.tolist(), model.data["exog"].levels.tolist()
+    ([1, 0, 1, 0], ['a', 'b'])
+    """
 
     values: np.ndarray
     names: tuple[str, ...]
@@ -34,6 +41,11 @@ class Variable:
     def name(self) -> str:
         """The columns' names as they read in a sentence, with dummies under their variable's."""
         return ", ".join(dict.fromkeys(re.sub(r"\[T\.[^]]*\]+", "", name) for name in self.names))
+
+    @property
+    def labels(self) -> pd.Index:
+        """The labels behind the codes or, for numbers, the columns' names."""
+        return pd.Index(self.names) if self.levels is None else self.levels
 
     def require_variation(self) -> None:
         """Refuse a constant column."""

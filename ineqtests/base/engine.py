@@ -11,12 +11,16 @@ import numpy as np
 from tqdm import tqdm
 
 from .._typing import Seed
+from ..numerics.blocks import block_sizes
 from .checks import check_flag, check_integer
 
 Draw: TypeAlias = Callable[[np.random.Generator, int], Any]
 
+#: A shorter wait needs no progress bar, which would only flash.
 _SECONDS_BEFORE_BAR = 2.0
+#: A first batch that takes longer than this is slow for another reason than imports and caches.
 _SECONDS_OF_SET_UP = 0.5
+#: Starting workers and importing the package in them takes a second or two.
 _SECONDS_WORTH_WORKERS = 3.0
 
 
@@ -55,7 +59,7 @@ def simulate(
     ``draw(rng, count)`` returns an array with ``count`` rows. Runs that share a seed but
     differ in ``stream`` are independent.
     """
-    counts = [min(batch_size, size - start) for start in range(0, size, batch_size)]
+    counts = block_sizes(size, budget=batch_size)
     parts = []
     with tqdm(
         total=size,

@@ -4,28 +4,27 @@ import copy
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Generic, Self, cast
 
 import numpy as np
+import pandas as pd
 
 from .._typing import FloatArray, Seed
-from .checks import check_integer, check_keywords, explain_keywords
+from .checks import check_keywords, explain_keywords
 from .data import Kind, read_inputs
 from .distributions import NullLaw, SimulatedLaw
-from .engine import check_run, make_seed
 from .errors import DataError, SizeWarning, warn
-from .plan import VARIANT_KEYWORDS, Menu, Plan
-from .reporting import ReportingHooks
-from .results import HypothesisTestResults
+from .methods import ValidMethods, make_plan
+from .overrides import METHOD_HOOKS, draw_one_by_one, judge, observe
+from .plan import Plan
+from .reporting import Header, default_header, draw_data, draw_process, sampling_of
+from .results import HypothesisTestResults, Results
 
-_METHOD_HOOKS = {
-    "bootstrap": ("resample", "draw_statistics"),
-    "refined": ("refined_distribution",),
-    "asymptotic": ("asymptotic_distribution",),
-}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class HypothesisTest(ReportingHooks):
+class HypothesisTest(Generic[Results]):
     """Base class of every test, and of your own.
 
     A subclass defines `compute_statistic`, whose large values reject, and at least one of
@@ -68,6 +67,8 @@ class HypothesisTest(ReportingHooks):
     0.001
     """
 
+    endog: FloatArray
+
     #: How each row input is read. ``"number"`` and ``"weights"`` give an array of shape (n,),
     #: ``"numbers"`` one of shape (n, k), ``"regressors"`` the same with dummies for categories
     #: and no constant column, and ``"labels"`` integer codes of shape (n,).
@@ -76,12 +77,25 @@ class HypothesisTest(ReportingHooks):
     variants: Mapping[str, Sequence[str]] = {}
     #: The further keywords of `fit` that each method takes.
     options: Mapping[str, Sequence[str]] = {}
+    #: The hooks that a method or a variant does not call. If a subclass overrides one that the
+    #: default variant passes over, the default becomes ``"custom"``, which calls it.
+    bypasses: Mapping[str, Sequence[str]] = {}
     #: The method that `fit` uses by default; otherwise the first of `methods`.
     default_method: str | None = None
     #: The number of draws that share a random stream. It must not depend on the machine.
     batch_size: int = 64
+    #: The relative rounding error within which a draw ties with the statistic.
+    tie_tolerance: float = 1e-10
     #: The class of the object that `fit` returns.
-    results_class: ClassVar[type[HypothesisTestResults]] = HypothesisTestResults
+    results_class: type[Results] = cast("type[Results]", HypothesisTestResults)
+    #: The heading of the summary; by default the words of the class's name.
+    title: str = ""
+    #: A sentence, in which ``{endog}``, ``{exog}`` and other inputs stand for the users' names.
+    null_hypothesis: str = "The null hypothesis holds for {endog}."
+    #: The same for the alternative.
+    alternative_hypothesis: str = "The null hypothesis does not hold."
+    #: What the summary says of `locate` after a rejection.
+    location_note: str = "The evidence is strongest near {where}."
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -94,7 +108,7 @@ class HypothesisTest(ReportingHooks):
         kinds = self._kinds()
         check_keywords(type(self).__name__, rows, [*kinds, "missing"])
         self.data, self.kept = read_inputs({"endog": endog, "exog": exog, **rows}, kinds, missing)
-        self.endog: Any = self.data["endog"].values
+        self.endog = self.data["endog"].values
         self.exog: Any = self.data["exog"].values if "exog" in self.data else None
         self.nobs = len(self.endog)
         self.n_dropped = len(self.kept) - self.nobs
@@ -170,7 +184,7 @@ class HypothesisTest(ReportingHooks):
     @property
     def methods(self) -> tuple[str, ...]:
         """The methods that are valid for this model."""
-        return self._menu().methods
+        return ValidMethods(self).methods
 
     def fit(
         self,
@@ -183,7 +197,7 @@ class HypothesisTest(ReportingHooks):
         n_jobs: int | None = None,
         progress: bool | None = None,
         **options: Any,
-    ) -> HypothesisTestResults:
+    ) -> Results:
         """Compute the statistic and judge it.
 
         Parameters
@@ -219,14 +233,14 @@ class HypothesisTest(ReportingHooks):
         False
         """
         given = {"approximation": approximation, "scheme": scheme, **options}
-        plan = self._make_plan(method, n_resamples, rng, n_jobs, progress, **given)
-        statistic = float(self.compute_statistic(self.endog, self.exog))
+        plan = make_plan(self, method, n_resamples, rng, n_jobs, progress, **given)
+        statistic = observe(self)
         if math.isnan(statistic):
             raise DataError(
                 f"The statistic of {type(self).__name__} is undefined on these data. "
                 "Check for a constant column or too few rows."
             )
-        law = self.null_law(plan)
+        law = judge(self, plan)
         # The copy keeps later changes to the model from reaching what is computed on demand.
         results = self.results_class(copy.copy(self), plan, statistic, law)
         for message in results.cautions:
@@ -236,6 +250,10 @@ class HypothesisTest(ReportingHooks):
     def compute_statistic(self, endog: Any, exog: Any) -> float:
         """Return the statistic of one data set. Large values reject."""
         raise NotImplementedError(f"{type(self).__name__} must define compute_statistic.")
+
+    def observed_statistic(self) -> float:
+        """Return the statistic of the model's own data. Override it to reuse earlier work."""
+        return self.compute_statistic(self.endog, self.exog)
 
     def resample(self, rng: np.random.Generator) -> tuple[Any, Any]:
         """Return ``(endog, exog)`` for one data set on which the null hypothesis holds."""
@@ -247,8 +265,7 @@ class HypothesisTest(ReportingHooks):
         Override it to replace the loop over `resample` with a batched one. A class that lists
         `variants` or `options` receives them as keywords, here and in the other hooks of a method.
         """
-        samples = (self.resample(rng, **keywords) for _ in range(size))
-        return np.array([self.compute_statistic(*sample) for sample in samples], dtype=float)
+        return draw_one_by_one(self, rng, size, **keywords)
 
     def asymptotic_distribution(self) -> NullLaw:
         """Return the limit law of the statistic: anything with ``sf`` and ``isf``."""
@@ -266,68 +283,55 @@ class HypothesisTest(ReportingHooks):
         """
         if plan.method == "bootstrap":
             draw = functools.partial(self.draw_statistics, **plan.keywords)
-            return SimulatedLaw(plan.simulate(draw, self.batch_size))
-        return getattr(self, _METHOD_HOOKS[plan.method][0])(**plan.keywords)
+            return SimulatedLaw(plan.simulate(draw, self.batch_size), self.tie_tolerance)
+        return getattr(self, METHOD_HOOKS[plan.method][0])(**plan.keywords)
 
     def refusals(self) -> dict[str, str]:
         """Return the methods and variants that are not valid for this model, with the reasons."""
-        return {}
+        return sampling_of(self).refusals()
 
     def cautions(self, plan: Plan) -> list[str]:
         """Return the reasons to doubt the level of ``plan`` on these data, each with a remedy.
 
         `fit` raises each as a `SizeWarning`, and the summary repeats it.
         """
+        return sampling_of(self).cautions()
+
+    def tuning(self, plan: Plan) -> dict[str, Any]:
+        """Return every tuning value in use, for ``results.settings``."""
+        return sampling_of(self).settings()
+
+    def citations(self, plan: Plan) -> list[str]:
+        """Return the BibTeX entries of the papers behind ``plan``."""
+        return sampling_of(self).citations(plan)
+
+    def compute_process(self) -> pd.DataFrame | None:
+        """Return the process behind the statistic, in the data's units."""
+        return None
+
+    def locate(self) -> dict[str, Any] | None:
+        """Return where the process peaks, by variable name."""
+        return None
+
+    def summary_header(self, results: Results) -> Header:
+        """Return the left and right columns of the summary's header, as two dicts by label.
+
+        A value is text, a number, or a tuple of those to be joined by spaces.
+        """
+        return default_header(self, results)
+
+    def summary_tables(self, results: Results) -> list[pd.DataFrame]:
+        """Return further tables. A column whose name contains "p-value" prints as p-values."""
         return []
 
-    def _make_plan(
-        self,
-        method: str | None,
-        n_resamples: int,
-        rng: Seed,
-        n_jobs: int | None,
-        progress: bool | None,
-        **given: Any,
-    ) -> Plan:
-        """Check the arguments of `fit`, in which None stands for a variant or option not given."""
-        own = dict.fromkeys(name for names in self.options.values() for name in names)
-        common = ["method", "approximation", "scheme", "n_resamples", "rng", "n_jobs", "progress"]
-        check_keywords(f"{type(self).__name__}.fit", given, [*common, *own])
-        check_run(n_jobs, progress)
-        given = {name: value for name, value in given.items() if value is not None}
-        method, variant = self._menu().choose(method, given)
-        options = {name: value for name, value in given.items() if name in own}
-        n_resamples = check_integer("n_resamples", n_resamples)
-        return Plan(method, variant, n_resamples, make_seed(rng), n_jobs, progress, options)
+    def summary_notes(self, results: Results) -> list[str]:
+        """Return sentences to print after the decision."""
+        return []
 
-    def _definer(self, hook: str) -> type:
-        return next(cls for cls in type(self).__mro__ if hook in vars(cls))
+    def plot_data(self, ax: "Axes", results: Results) -> None:
+        """Draw the data so that they picture the hypothesis."""
+        draw_data(ax, self.data["endog"], self.data.get("exog"))
 
-    def _menu(self) -> Menu:
-        variants = {
-            method: self.variants.get(method, ())
-            for method in VARIANT_KEYWORDS
-            if method in self.variants
-            or any(self._definer(hook) is not HypothesisTest for hook in _METHOD_HOOKS[method])
-        }
-        name = type(self).__name__
-        return Menu(name, variants, self.options, self.refusals(), self.default_method)
-
-    def _all_cautions(self, plan: Plan) -> list[str]:
-        """Add a caution when a subclass changed the test but kept a law made for its parent."""
-        cautions = list(self.cautions(plan))
-        hooks = (_METHOD_HOOKS[plan.method][-1], "null_law")
-        owner = min(map(self._definer, hooks), key=type(self).__mro__.index)
-        is_loop = self._definer(hooks[0]) is HypothesisTest is not self._definer("resample")
-        if owner is HypothesisTest or (plan.method == "bootstrap" and is_loop):
-            return cautions
-        for hook in ["compute_statistic"] + ["resample"] * (plan.method == "bootstrap"):
-            changer = self._definer(hook)
-            is_own = changer.__module__.startswith("ineqtests.")
-            if changer is not owner and issubclass(changer, owner) and not is_own:
-                cautions.append(
-                    f"{changer.__name__} overrides {hook} but inherits its null distribution from "
-                    f"{owner.__name__}, so the two may not match. Override "
-                    f"{hooks[0] if self._definer(hooks[0]) is owner else hooks[1]} too."
-                )
-        return cautions
+    def plot_process(self, ax: "Axes", results: Results) -> None:
+        """Draw the evidence against its critical value; by default from ``results.process``."""
+        draw_process(ax, results)

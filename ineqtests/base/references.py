@@ -1,17 +1,19 @@
-"""BibTeX entries, and the sources that more than one family cites."""
+"""The package's bibliography, which ``references.bib`` holds."""
+
+import functools
+import importlib.resources
+import re
 
 
-def bibtex(kind: str, key: str, **fields: str | int) -> str:
-    """Format one BibTeX entry."""
-    lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
-    return f"@{kind}{{{key},\n{lines}}}"
+def cite(*keys: str) -> list[str]:
+    """Return the BibTeX entries with these keys. The package's own is ``"ineqtests"``."""
+    return [_entries()[key] for key in keys]
 
 
-PARKER = bibtex(
-    "phdthesis",
-    "parker2011inference",
-    author="Parker, Thomas Michael",
-    title="Inference for Parametric Empirical Processes",
-    school="University of Illinois at Urbana-Champaign",
-    year=2011,
-)
+@functools.cache
+def _entries() -> dict[str, str]:
+    from .. import __version__
+
+    text = importlib.resources.files("ineqtests").joinpath("references.bib").read_text("utf-8")
+    entries = re.finditer(r"^@\w+\{(.+?),$.*?^\}", text, re.MULTILINE | re.DOTALL)
+    return {entry[1]: entry[0].replace("VERSION", __version__) for entry in entries}

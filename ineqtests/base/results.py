@@ -4,18 +4,21 @@ import copy
 import dataclasses
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
 from .._typing import FloatArray
 from ..report import plots
 from ..report.cells import PValue, in_prose
-from ..report.layout import Report, frame_table, header_table
+from ..report.layout import Report, frame_table, header_table, heading
 from .checks import check_choice, check_integer, check_number
 from .distributions import NullLaw
 from .errors import DataError
+from .methods import ValidMethods
+from .overrides import judge, override_cautions
 from .plan import Plan
+from .reporting import fill_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +27,10 @@ if TYPE_CHECKING:
     from ..report.summary import Summary
     from .model import HypothesisTest
 
-LEVELS = (0.10, 0.05, 0.01)
+#: The levels that tables customarily show.
+ALPHAS = (0.10, 0.05, 0.01)
+#: Failed draws may be the extreme ones, so a larger share could move a p-value by over 0.01.
+_MOST_FAILED = 0.01
 
 
 class HypothesisTestResults:
@@ -41,16 +47,26 @@ class HypothesisTestResults:
     ['bootstrap', 'refined', 'asymptotic']
     """
 
-    def __init__(self, model: "HypothesisTest", plan: Plan, statistic: float, law: NullLaw) -> None:
-        self._model: Any = model
-        self._plan = plan
-        self._statistic = statistic
-        self._law: Any = law
-        self._pvalue = float(law.sf(statistic))
-        if not 0 <= self._pvalue <= 1:
+    #: The model that was fitted.
+    model: "HypothesisTest[Any]"
+    #: The checked arguments of ``fit``.
+    plan: Plan
+    #: The test statistic. Large values reject.
+    statistic: float
+    #: The null law that judges the statistic.
+    law: NullLaw
+    #: The p-value by the chosen method.
+    pvalue: float
+
+    def __init__(
+        self, model: "HypothesisTest[Any]", plan: Plan, statistic: float, law: NullLaw
+    ) -> None:
+        pvalue = float(law.sf(statistic))
+        vars(self).update(model=model, plan=plan, statistic=statistic, law=law, pvalue=pvalue)
+        if not 0 <= pvalue <= 1:
             raise DataError(
                 f"The {plan.label} law gives no p-value for the statistic {statistic:g} "
-                f"(its sf returned {self._pvalue}). Try another method."
+                f"(its sf returned {pvalue}). Try another method."
             )
         self._critical: dict[float, float] = {}
 
@@ -61,7 +77,7 @@ class HypothesisTestResults:
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self._model).__name__} results: statistic={self.statistic:.4g}, "
+            f"<{type(self.model).__name__} results: statistic={self.statistic:.4g}, "
             f"pvalue={self.pvalue:.4g}, method={self.method!r}>"
         )
 
@@ -69,44 +85,29 @@ class HypothesisTestResults:
         return self.summary().as_html()
 
     @property
-    def model(self) -> "HypothesisTest":
-        """The model that was fitted."""
-        return self._model
-
-    @property
-    def statistic(self) -> float:
-        """The test statistic. Large values reject."""
-        return self._statistic
-
-    @property
-    def pvalue(self) -> float:
-        """The p-value by the chosen method."""
-        return self._pvalue
-
-    @property
     def method(self) -> str:
         """The method that decides the test."""
-        return self._plan.method
+        return self.plan.method
 
     @property
     def nobs(self) -> int:
         """The number of rows used."""
-        return self._model.nobs
+        return self.model.nobs
 
     @property
     def n_dropped(self) -> int:
         """The number of rows dropped as incomplete."""
-        return self._model.n_dropped
+        return self.model.n_dropped
 
     @property
     def null_hypothesis(self) -> str:
         """The null hypothesis, in the data's own names."""
-        return self._model._fill(self._model.null_hypothesis)
+        return fill_names(self.model.null_hypothesis, self.model.data)
 
     @property
     def alternative_hypothesis(self) -> str:
         """The alternative hypothesis, in the data's own names."""
-        return self._model._fill(self._model.alternative_hypothesis)
+        return fill_names(self.model.alternative_hypothesis, self.model.data)
 
     @property
     def null_distribution(self) -> FloatArray | None:
@@ -123,13 +124,13 @@ class HypothesisTestResults:
     @property
     def location(self) -> dict[str, Any] | None:
         """Where the process peaks, in the data's units, or None if the test has none."""
-        return self._model.locate()
+        return self.model.locate()
 
     @property
     def settings(self) -> dict[str, Any]:
         """Every tuning value used. ``fit(rng=settings["seed"])`` repeats the draws."""
-        plan = self._plan
-        settings = {"method": plan.method, **plan.keywords, **self._model.tuning(plan)}
+        plan = self.plan
+        settings = {"method": plan.method, **plan.keywords, **self.model.tuning(plan)}
         if self._draws is not None:
             settings |= {"n_resamples": plan.n_resamples, "n_failed": self._n_failed}
         return copy.deepcopy(settings | {"seed": plan.seed})
@@ -137,20 +138,13 @@ class HypothesisTestResults:
     @property
     def cautions(self) -> list[str]:
         """The reasons to doubt this p-value, each of which was raised as a `SizeWarning`."""
-        cautions = self._model._all_cautions(self._plan)
-        if self._n_failed > 0.01 * self._plan.n_resamples:
-            cautions.append(
-                f"The statistic could not be computed in {self._n_failed:,} of "
-                f"{self._plan.n_resamples:,} resamples. The p-value rests on the others; a larger "
-                "sample or a simpler model would avoid this."
-            )
-        return cautions
+        return list(self._cautions)
 
     @property
     def critical_values(self) -> pd.Series:
         """The critical values at the levels 0.10, 0.05 and 0.01."""
-        values = [self.critical_value(alpha) for alpha in LEVELS]
-        return pd.Series(values, index=pd.Index(LEVELS, name="alpha"), name="critical_value")
+        values = [self.critical_value(alpha) for alpha in ALPHAS]
+        return pd.Series(values, index=pd.Index(ALPHAS, name="alpha"), name="critical_value")
 
     @property
     def inference(self) -> pd.DataFrame:
@@ -158,7 +152,7 @@ class HypothesisTestResults:
         return pd.DataFrame(
             [[row.pvalue, *row.critical_values] for row in self._rows],
             index=pd.Index([row.method for row in self._rows], name="method"),
-            columns=["pvalue", *(f"{alpha:.0%}" for alpha in LEVELS)],
+            columns=["pvalue", *(f"{alpha:.0%}" for alpha in ALPHAS)],
         )
 
     def critical_value(self, alpha: float) -> float:
@@ -168,7 +162,7 @@ class HypothesisTestResults:
         """
         alpha = check_number("alpha", alpha, above=0, below=1)
         if alpha not in self._critical:
-            value, rejected = float(self._law.isf(alpha)), self.reject(alpha)
+            value, rejected = float(self.law.isf(alpha)), self.reject(alpha)
             # A root finder's last digits must not contradict the p-value.
             is_close = math.isclose(value, self.statistic, rel_tol=1e-7, abs_tol=1e-12)
             if is_close and (self.statistic > value) != rejected:
@@ -198,13 +192,13 @@ class HypothesisTestResults:
         from ..report.summary import Summary
 
         inference = self.inference.drop(columns="pvalue").reset_index(drop=True)
-        labels = [row._plan.label + " *" * (row is self) for row in self._rows]
+        labels = [row.plan.label + " *" * (row is self) for row in self._rows]
         inference.insert(0, "p-value", [row._pvalue_cell for row in self._rows])
         inference.insert(0, "Method", labels)
-        frames = [inference, *self._model.summary_tables(self)]
-        tables = [header_table(*self._model.summary_header(self))]
+        frames = [inference, *self.model.summary_tables(self)]
+        tables = [header_table(*self.model.summary_header(self))]
         tables += [frame_table(frame, self._resolution) for frame in frames]
-        report = Report(self._model._heading(), tables, self._notes(alpha))
+        report = Report(heading(self.model), tables, self._notes(alpha))
         return Summary(report, check_integer("digits", digits))
 
     def plot(self, kind: str = "data", ax: "Axes | None" = None) -> "Figure":
@@ -227,33 +221,33 @@ class HypothesisTestResults:
         with plots.canvas(ax) as axes:
             if kind == "null":
                 critical = self.critical_value(0.05)
-                plots.null_law(axes, self._law, self._draws, self.statistic, critical)
-                axes.set_title(f"Null distribution: {self._plan.label}")
+                plots.null_law(axes, self.law, self._draws, self.statistic, critical)
+                axes.set_title(f"Null distribution: {self.plan.label}")
             else:
-                getattr(self._model, f"plot_{kind}")(axes, self)
+                getattr(self.model, f"plot_{kind}")(axes, self)
         return plots.figure_of(axes)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the results as one tidy row, with the same columns for every test."""
         simulated = self._draws is not None
         row = {
-            "test": type(self._model).__name__,
+            "test": type(self.model).__name__,
             "null_hypothesis": self.null_hypothesis,
             "statistic": self.statistic,
             "pvalue": self.pvalue,
             "method": self.method,
-            "variant": self._plan.variant or "",
-            **{f"{alpha:.0%}": self.critical_value(alpha) for alpha in LEVELS},
+            "variant": self.plan.variant or "",
+            **{f"{alpha:.0%}": self.critical_value(alpha) for alpha in ALPHAS},
             "nobs": self.nobs,
             "n_dropped": self.n_dropped,
-            "n_resamples": self._plan.n_resamples if simulated else 0,
-            "seed": pd.array([self._plan.seed]) if simulated else pd.array([None], dtype="Int64"),
+            "n_resamples": self.plan.n_resamples if simulated else 0,
+            "seed": pd.array([self.plan.seed]) if simulated else pd.array([None], dtype="Int64"),
         }
         return pd.DataFrame(row)
 
     def bibtex(self) -> str:
         """Return the BibTeX entries of the papers behind the method that was used."""
-        return "\n\n".join(dict.fromkeys(self._model.citations(self._plan)))
+        return "\n\n".join(dict.fromkeys(self.model.citations(self.plan)))
 
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:
@@ -262,7 +256,7 @@ class HypothesisTestResults:
 
     @property
     def __maketables_depvar__(self) -> str:
-        return self._model.data["endog"].name
+        return self.model.data["endog"].name
 
     @property
     def __maketables_default_stat_keys__(self) -> list[str]:
@@ -276,24 +270,35 @@ class HypothesisTestResults:
         return self.nobs if key == "N" else self.to_frame().iloc[0].get(key)
 
     @property
-    def _draws(self) -> Any:
-        return getattr(self._law, "draws", None)
+    def _draws(self) -> FloatArray | None:
+        return getattr(self.law, "draws", None)
 
     @property
     def _n_failed(self) -> int:
-        return getattr(self._law, "n_failed", 0)
+        return getattr(self.law, "n_failed", 0)
 
     @property
     def _resolution(self) -> float:
-        return getattr(self._law, "resolution", 0.0)
+        return getattr(self.law, "resolution", 0.0)
 
     @property
     def _pvalue_cell(self) -> PValue:
         return PValue(self.pvalue, self._resolution)
 
     @functools.cached_property
+    def _cautions(self) -> list[str]:
+        cautions = [*self.model.cautions(self.plan), *override_cautions(self.model, self.plan)]
+        if self._n_failed > _MOST_FAILED * self.plan.n_resamples:
+            cautions.append(
+                f"The statistic could not be computed in {self._n_failed:,} of "
+                f"{self.plan.n_resamples:,} resamples. The p-value rests on the others; a larger "
+                "sample or a simpler model would avoid this."
+            )
+        return cautions
+
+    @functools.cached_property
     def _process(self) -> pd.DataFrame | None:
-        return self._model.compute_process()
+        return self.model.compute_process()
 
     @property
     def _rows(self) -> list["HypothesisTestResults"]:
@@ -302,16 +307,16 @@ class HypothesisTestResults:
     @functools.cached_property
     def _other_rows(self) -> list["HypothesisTestResults"]:
         """The same statistic judged by each other analytic method, computed when first read."""
-        menu = self._model._menu()
+        valid = ValidMethods(self.model)
         plans = [
             dataclasses.replace(
-                self._plan, method=method, variant=menu.default_variant(method), options={}
+                self.plan, method=method, variant=valid.default_variant(method), options={}
             )
-            for method in menu.methods
+            for method in valid.methods
             if method not in (self.method, "bootstrap")
         ]
         return [
-            HypothesisTestResults(self._model, plan, self.statistic, self._model.null_law(plan))
+            HypothesisTestResults(self.model, plan, self.statistic, judge(self.model, plan))
             for plan in plans
         ]
 
@@ -321,13 +326,13 @@ class HypothesisTestResults:
             decision = f"Rejected at {level}."
             if location := self.location:
                 where = ", ".join(f"{k} = {in_prose(value)}" for k, value in location.items())
-                decision += " " + self._model.location_note.format(where=where)
+                decision += " " + self.model.location_note.format(where=where)
         elif self._resolution > alpha:
             decision = f"Not rejected at {level}: no rejection is possible with so few resamples."
         else:
             decision = f"Not rejected at {level}. This does not show that H0 is true."
         cautions = self.cautions
-        notes = [f"H0: {self.null_hypothesis}", decision, *self._model.summary_notes(self)]
+        notes = [f"H0: {self.null_hypothesis}", decision, *self.model.summary_notes(self)]
         notes += [f"Warning: {caution}" for caution in cautions]
         for row in self._other_rows:
             notes += [f"On the {row.method} row: {c}" for c in row.cautions if c not in cautions]
@@ -336,9 +341,20 @@ class HypothesisTestResults:
     def _simulation_note(self) -> str:
         if self._draws is None:
             return ""
-        count = self._plan.n_resamples
+        count = self.plan.n_resamples
         error = math.sqrt(self.pvalue * (1 - self.pvalue) / (count - self._n_failed))
         what = "resamples" if self.method == "bootstrap" else "draws"
         failed = f" ({self._n_failed:,} failed)" if self._n_failed else ""
         error_text = f"{error:.3f}" if error >= 0.0005 else "<0.001"
-        return f" {count:,} {what}{failed}, seed {self._plan.seed}, Monte Carlo error {error_text}."
+        return f" {count:,} {what}{failed}, seed {self.plan.seed}, Monte Carlo error {error_text}."
+
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    # The default spares a user's subclass from naming its results. Only type checkers read it.
+    Results = typing_extensions.TypeVar(
+        "Results", bound=HypothesisTestResults, default=HypothesisTestResults
+    )
+else:
+    Results = TypeVar("Results")

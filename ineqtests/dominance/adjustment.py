@@ -15,6 +15,7 @@ import numpy as np
 from .._typing import FloatArray
 from ..base.checks import check_choice
 from ..base.errors import DataError
+from ..sampling.multipliers import mammen
 from .asymptotic import EstimationEffect, SlopeError
 from .regression import (
     DesignMap,
@@ -27,13 +28,12 @@ from .regression import (
 )
 
 MODELS = ("linear", "partially-linear", "single-index")
-LEVELS = {
+LEVEL_NOTES = {
     "mean": "The groups' levels were kept: they are compared at the same, average controls.",
     "intercept": "The groups' levels were kept: they are compared with every control at zero.",
     "removed": "The groups' levels were removed: all residuals have mean zero, so only spread "
     "and shape are compared.",
 }
-MAX_SHARE_EXTRAPOLATED = 0.2
 
 
 class Regression(NamedTuple):
@@ -69,16 +69,16 @@ class Adjustment(ABC):
         """Say what was removed, and what became of the groups' levels."""
 
     @abstractmethod
-    def _refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
+    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
         """Return a group's residuals after its errors are scaled by each row of `multipliers`."""
 
     def wild(self, rng: np.random.Generator, size: int, paired: bool) -> list[FloatArray]:
         """Return each group's residuals (size, n) in wild resamples. Pairs share a multiplier."""
         if paired:
-            multipliers = [_mammen(rng, size, len(self.residuals[0]))] * len(self.groups)
+            multipliers = [mammen(rng, size, len(self.residuals[0]))] * len(self.groups)
         else:
-            multipliers = [_mammen(rng, size, len(values)) for values in self.residuals]
-        return [self._refit_scaled(*item) for item in enumerate(multipliers)]
+            multipliers = [mammen(rng, size, len(values)) for values in self.residuals]
+        return [self.refit_scaled(*item) for item in enumerate(multipliers)]
 
     def analytic_obstacle(self, order: int) -> str | None:
         """Say why Parker's conditional tests do not apply, or return None if they do."""
@@ -88,8 +88,8 @@ class Adjustment(ABC):
         """Return what the analytic p-values must know of the fit of two groups."""
         raise NotImplementedError
 
-    def cautions(self) -> list[str]:
-        """Return the reasons, if any, to doubt a test of these residuals."""
+    def extrapolations(self) -> list[tuple[object, str, float]]:
+        """Return each group, its fit's argument, and the share of another beyond its range."""
         return []
 
 
@@ -108,7 +108,7 @@ def adjust(
             )
         return CustomAdjustment(model, groups, names)
     check_choice("adjustment", model, MODELS)
-    levels = check_choice("levels", "mean" if levels is None else levels, LEVELS)
+    levels = check_choice("levels", "mean" if levels is None else levels, LEVEL_NOTES)
     if levels == "intercept" and model != "linear":
         raise ValueError(
             f"A {model} model has no intercept of its own. Use levels='mean' or 'removed'."
@@ -168,7 +168,7 @@ class RegressionAdjustment(Adjustment):
             + (f" and a linear one of {', '.join(self.names[:-1])}" if self.names[1:] else ""),
             "single-index": f"a smooth function of one index of {controls}",
         }[self.model]
-        return f"Removed from each group, by its own regression: {form}. {LEVELS[self.levels]}"
+        return f"Removed from each group, by its own regression: {form}. {LEVEL_NOTES[self.levels]}"
 
     def analytic_obstacle(self, order: int) -> str | None:
         if self.model != "linear" or self.levels == "removed":
@@ -188,22 +188,17 @@ class RegressionAdjustment(Adjustment):
             float(reference_variance) / len(self.groups) ** 2,
         )
 
-    def cautions(self) -> list[str]:
+    def extrapolations(self) -> list[tuple[object, str, float]]:
         if self.model == "linear" or self.levels != "mean":
             return []
         variable = self.names[-1] if self.model == "partially-linear" else "the index"
-        cautions = []
+        found = []
         for number, design in enumerate(self._spline_designs()):
             arguments = [design.argument(exog) for exog in self._exog]
             low, high = arguments[number].min(), arguments[number].max()
             outside = max(np.mean((values < low) | (values > high)) for values in arguments)
-            if outside > MAX_SHARE_EXTRAPOLATED:
-                cautions.append(
-                    f"The level of {self.groups[number].label} rests on extrapolation: "
-                    f"{outside:.0%} of another group lies outside its range of {variable}. "
-                    "Keep only the rows where the groups' controls overlap."
-                )
-        return cautions
+            found.append((self.groups[number].label, variable, outside))
+        return found
 
     def _fit_group(self, group: Regression, exog: FloatArray) -> None:
         weights = group.row_weights
@@ -272,7 +267,7 @@ class RegressionAdjustment(Adjustment):
         level_changes = changes @ self._targets[group]
         return self.residuals[group] - changes @ self._fits[group].basis.T + level_changes[:, None]
 
-    def _refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
+    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
         fit = self._fits[group]
         added = (multipliers - 1) * fit.errors
         return self._moved(group, (added * fit.shares) @ fit.basis) + added
@@ -316,7 +311,9 @@ class CustomAdjustment(Adjustment):
             abs(np.average(values, weights=group.row_weights)) <= 1e-6 * values.std()
             for group, values in zip(self.groups, self.residuals, strict=True)
         )
-        levels = LEVELS["removed"] if centred else "The groups' levels are those that it returns."
+        levels = (
+            LEVEL_NOTES["removed"] if centred else "The groups' levels are those that it returns."
+        )
         return f"Removed from each group: {', '.join(self.names)}, by {self.name}. {levels}"
 
     def _refit_once(self, number: int, weights: FloatArray) -> FloatArray:
@@ -330,7 +327,7 @@ class CustomAdjustment(Adjustment):
         residuals[rows] = self._attempt(group.endog[rows], group.exog[rows], weights[rows])
         return residuals if rows.size and np.isfinite(residuals).all() else residuals * np.nan
 
-    def _refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
+    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
         data, values = self.groups[group], self.residuals[group]
         errors = values - np.average(values, weights=data.row_weights)
         outcomes = data.endog + (multipliers - 1) * errors
@@ -377,10 +374,3 @@ def _check_errors_remain(group: Regression, fit: LeastSquares) -> None:
 def _has_mass_point(values: FloatArray) -> bool:
     """Tell whether some tie is as large as the sampling error of a distribution function."""
     return np.unique(values, return_counts=True)[1].max() > max(2, np.sqrt(len(values)) / 2)
-
-
-def _mammen(rng: np.random.Generator, size: int, rows: int) -> FloatArray:
-    """Draw the two-point multipliers with mean 0 and second and third moments 1."""
-    root = np.sqrt(5)
-    is_low = rng.random((size, rows)) < (root + 1) / (2 * root)
-    return np.where(is_low, 1 - root, 1 + root) / 2

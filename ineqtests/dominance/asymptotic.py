@@ -20,13 +20,14 @@ import numpy as np
 import scipy
 
 from .._typing import FloatArray
+from ..numerics.ranks import dense_at_ends
 from ..numerics.rice import Moments, normal_density, rice_tail
 from .statistic import integrated_cdfs
 
 Tail = Callable[[float], float]
 
-QUADRATURE_POINTS = 150
-KERNEL_CENTRES = 500
+#: The integrands are smooth, so these keep the cost flat in the rows at little loss of precision.
+QUADRATURE_POINTS, KERNEL_CENTRES = 150, 500
 
 
 class SlopeError(NamedTuple):
@@ -131,7 +132,7 @@ def _largest(tails: Sequence[Tail], statistic: float) -> float:
 
 def _quadrature_grid(pooled: FloatArray, lower: float, upper: float) -> FloatArray:
     """Mix quantiles, which follow the sorted data, with even points, which bridge their gaps."""
-    ranks = np.sin(np.linspace(0, np.pi / 2, QUADRATURE_POINTS)) ** 2
+    ranks = dense_at_ends(QUADRATURE_POINTS)
     inside = pooled[(pooled > lower) & (pooled < upper)]
     ordered = np.concatenate([[lower], inside, [upper]])
     quantiles = np.interp(ranks * (len(ordered) - 1), np.arange(len(ordered)), ordered)

@@ -7,9 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from .._typing import FloatArray
+from ..numerics.ranks import spaced_ranks
+from ..numerics.ratios import divide
+from ..sampling.designs import Design
 from .curves import Curve, Sample
-from .design import Design
-from .statistic import make_grid, spaced_ranks
+from .statistic import make_grid
 
 # The design effect changes slowly along a curve, so it is measured at this many points.
 DESIGN_POINTS = 200
@@ -50,6 +52,12 @@ class Contrast:
     def rate(self) -> float:
         """The factor ``sqrt(n m / (n + m))`` that gives the difference a limit law."""
         return float((1 / self.sizes[0] + 1 / self.sizes[1]) ** -0.5)
+
+    @property
+    def t_ratios(self) -> FloatArray:
+        """The gap in favour of the dominant group, in standard errors, at each point."""
+        errors = self.inflation * self.standard_error
+        return divide(0.0 - self.difference, np.where(errors > 0, errors, self.pooled_error))
 
     def reverse(self) -> "Contrast":
         """Return the same pair with the roles exchanged."""
@@ -98,8 +106,8 @@ def _contrast(
     # misleads about the curve. The mixture of both samples supplies a floor.
     pooled = a.pooled_variance(b, n / (n + m)) * (1 / n + 1 / m)
     inflation = np.sqrt(_at_least_one(pooled, independent) * _at_least_one(corrected, resampled))
-    own = design.degrees_of_freedom(a.sample), design.degrees_of_freedom(b.sample)
-    if design.n_shared([a.sample, b.sample]):
+    own = design.degrees_of_freedom(a), design.degrees_of_freedom(b)
+    if design.n_shared([a.rows, b.rows]):
         degrees = min(own)
     else:
         degrees = (1 / n + 1 / m) ** 2 / (1 / (n**2 * own[0]) + 1 / (m**2 * own[1]))
@@ -117,11 +125,10 @@ def _design_variances(
         return [independent, independent]
     points = varying[spaced_ranks(len(varying), n_points)]
     effects = design.variances([a, b], points) / independent[points]
-    effects[effects < 1e-10] = 0.0
+    effects[effects < 1e-10] = 0.0  # what rounding leaves of no variance at all
     everywhere = np.arange(len(independent))
     return [independent * np.interp(everywhere, points, effect) for effect in effects]
 
 
 def _at_least_one(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
-    ratio = np.divide(numerator, denominator, out=np.ones(len(numerator)), where=denominator > 0)
-    return np.maximum(ratio, 1.0)
+    return np.maximum(divide(numerator, denominator), 1.0)

@@ -1,7 +1,7 @@
 """One group's curve on a grid, and how it responds when its rows are reweighted.
 
 Every curve is oriented so that the dominant group's lies lower, and is to first order a weighted
-mean of one summand ``h_i(x)`` per row. Sampling designs need to know nothing else about it.
+mean of one summand ``h_i(x)`` per row. That makes it `Summands`, for any sampling design.
 """
 
 from collections.abc import Sequence
@@ -13,14 +13,10 @@ from typing import Self
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from .statistic import (
-    THINNED_POINTS,
-    Integrator,
-    integrals_by_label,
-    integrated_cdfs,
-)
+from .statistic import THINNED_POINTS, Integrator, integrals_by_label, integrated_cdfs
 
 _EPSILON = np.finfo(float).eps
+#: Population shares closer than this differ by the rounding of a running sum.
 _SAME_SHARE = 1e-10
 
 
@@ -92,8 +88,9 @@ class Curve:
 
     def __init__(self, sample: Sample, grid: FloatArray, order: int) -> None:
         self.sample, self.grid, self.order = sample, grid, order
+        self.rows, self.weights = sample.rows, sample.weights
         integrals = integrated_cdfs(sample.values, grid, order, sample.weights)
-        self.heights = self._summand_mean = integrals[-1]
+        self.heights = self.summand_mean = integrals[-1]
         self.rounding = sample.precision * self.heights
         if order > 1:
             self.rounding += _EPSILON * np.abs(grid) * integrals[-2]
@@ -101,7 +98,7 @@ class Curve:
     @cached_property
     def variance(self) -> FloatArray:
         """The variance of one summand."""
-        return self.sum_of_squares(self.sample.weights)
+        return self.sum_of_squares(self.weights)
 
     def pooled_variance(self, other: "Curve", share: float) -> FloatArray:
         """Return the variance of one summand in the mixture of this sample and the other."""
@@ -111,19 +108,19 @@ class Curve:
     def sum_of_squares(self, weights: FloatArray) -> FloatArray:
         """Return ``sum_i weights_i (h_i - mean h)^2``, exactly zero where `h` is constant."""
         first, second = self._moments(weights)
-        mean = self._summand_mean
+        mean = self.summand_mean
         total = second - 2 * mean * first + mean**2 * weights.sum()
         return np.where(total > 4 * self.sample.precision * second, total, 0.0)
 
     def influence(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
         """Return ``sum w_i (h_i - mean h)`` over the rows of each label, at some grid points."""
-        shares = np.bincount(labels, self.sample.weights, n_labels)
+        shares = np.bincount(labels, self.weights, n_labels)
         totals = self._totals(labels, n_labels, points)
-        return totals - np.outer(shares, self._summand_mean[points])
+        return totals - np.outer(shares, self.summand_mean[points])
 
     def linear_change(self, weights: FloatArray) -> FloatArray:
         """Return ``sum_i weights_i (h_i - mean h)`` for each row of `weights`."""
-        return self._sums(weights) - np.outer(weights.sum(axis=1), self._summand_mean)
+        return self._sums(weights) - np.outer(weights.sum(axis=1), self.summand_mean)
 
     def exact_change(self, weights: FloatArray) -> FloatArray:
         """Return how the curve moves under each row of `weights`, which must sum to one."""
@@ -142,7 +139,7 @@ class Curve:
         return integrals[degree], comb(2 * degree, degree) * integrals[-1]
 
     def _totals(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
-        values, weights, grid = self.sample.values, self.sample.weights, self.grid[points]
+        values, weights, grid = self.sample.values, self.weights, self.grid[points]
         if np.bincount(labels).max() > 1:
             return integrals_by_label(values, weights, labels, n_labels, grid, self.order)[-1]
         gaps = grid - values[:, None]
@@ -169,7 +166,7 @@ class LorenzCurve(Curve):
         self.heights = self.heights - shares * self.grid
         self.rounding += 100 * _EPSILON * shares * np.abs(self.grid)
         self._slope = np.zeros(len(shares)) if generalized else -self.heights
-        self._summand_mean = self._summand_mean + self._slope
+        self.summand_mean = self.summand_mean + self._slope
 
     def pooled_variance(self, other: Curve, share: float) -> FloatArray:
         pooled = mixture([self.sample, other.sample], [share, 1 - share])
@@ -198,7 +195,7 @@ class LorenzCurve(Curve):
         )
 
     def _totals(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
-        incomes = np.bincount(labels, self.sample.weights * self.sample.values, n_labels)
+        incomes = np.bincount(labels, self.weights * self.sample.values, n_labels)
         return super()._totals(labels, n_labels, points) + np.outer(incomes, self._slope[points])
 
 

@@ -1,64 +1,74 @@
-"""The choices that `fit` offers for the bootstrap, checked against each other."""
+"""The arguments of the constructors and of ``fit``, checked against each other."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from ..base.checks import check_choice, check_flag, check_integer, check_number
 from ..base.errors import DataError
 from ..base.plan import Plan
 from .selection import SELECTIONS
 
-NAMES = ("selection", "threshold", "combine", "subsample_size", "corrections")
+if TYPE_CHECKING:
+    from .comparison import CurveComparison
+
+FIT_OPTIONS = ("selection", "threshold", "combine", "subsample_size", "corrections")
+_DEFAULT_SCHEMES = ("combined", "iid", "rao-wu", "stationary")
+SCHEMES = (*_DEFAULT_SCHEMES, "permutation", "multiplier", "subsampling", "wild")
+#: Far above any order in use. Higher powers lose the data's low end to rounding.
+_MAX_ORDER = 20
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Which curves are compared, where, and by which statistic: "ks", "cvm" or "least t"."""
+
+    statistic: str
+    order: int = 1
+    lorenz: bool = False
+    generalized: bool = False
+    domain: tuple[float, float] | None = None
+    grid: Any = None
+    weighting: Callable[..., Any] | None = None
+    adjustment: str | Callable[..., Any] = "linear"
+    levels: str | None = None
+
+    @property
+    def establishes(self) -> bool:
+        """Whether dominance is the alternative, so that a rejection establishes it."""
+        return self.statistic == "least t"
+
+
+def check_order(order: int) -> int:
+    """Return the order of dominance."""
+    if check_integer("order", order) > _MAX_ORDER:
+        raise ValueError(f"order must be at most {_MAX_ORDER}; got {order}.")
+    return int(order)
 
 
 @dataclass(frozen=True)
 class Options:
     """The choices for one run of the bootstrap. None marks one that does not apply."""
 
-    scheme: str
+    scheme: str | None = None
     combine: str | None = None
     selection: str | None = None
     threshold: float | None = None
     subsample_size: int | None = None
     corrections: bool | None = None
 
-    def cautions(self) -> list[str]:
-        """Return what is known against these choices, whatever the data."""
-        cautions = []
-        if self.threshold is not None:
-            cautions.append(
-                "A fixed threshold depends on the data's units, and one that is too small rejects "
-                "true nulls far too often. Leave it out for a contact set in standard errors."
-            )
-        if self.combine == "minimum":
-            cautions.append(
-                "The minimum over pairs rejects a true null far too often once one direction is "
-                "clearly false. Leave out combine='minimum' to use the largest p-value."
-            )
-        if self.corrections is False:
-            cautions.append(
-                "Without its corrections this bootstrap rejects too often with few clusters, "
-                "skewed outcomes or persistent series. Leave out corrections=False."
-            )
-        if self.scheme == "subsampling":
-            cautions.append(
-                "Subsampling can reject too often, by an amount that depends on subsample_size. "
-                "The default scheme holds its level better."
-            )
-        if self.scheme == "wild":
-            cautions.append(
-                "The wild bootstrap misjudges how the residuals' distribution varies, and can "
-                "reject true nulls far too often. The default resamples whole rows."
-            )
-        return cautions
 
-
-def read_options(plan: Plan, *, corrected: bool, has_dominant: bool, fewest: int) -> Options:
-    """Fill in the defaults, and refuse an option that would have no effect.
-
-    `corrected` tells whether the scheme has corrections, and `fewest` is the smallest group's size.
-    """
+def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
+    """Fill in the defaults, and refuse an option that would have no effect."""
     scheme, given = str(plan.variant), plan.options
+    if plan.method != "bootstrap" or scheme not in SCHEMES:
+        return Options()
+    has_dominant = comparison.groups.dominant is not None
+    if comparison.tuning.lorenz or comparison.adjustment:
+        corrected = scheme not in ("subsampling", "wild")
+    else:  # where it is valid, the permutation does the work of the corrections
+        corrected = scheme in ("rao-wu", "stationary")
     selection = check_choice("selection", given.get("selection", "contact"), SELECTIONS)
     combine = check_choice("combine", given.get("combine", "pvalues"), ("pvalues", "minimum"))
     subsampling = scheme == "subsampling"
@@ -74,6 +84,7 @@ def read_options(plan: Plan, *, corrected: bool, has_dominant: bool, fewest: int
             raise ValueError(f"{name} does not apply here: {obstacles[name]}. Leave it out.")
     combine = None if has_dominant else combine
     if subsampling:
+        fewest = int(comparison.sampling.design.part_sizes.min())
         size = given.get("subsample_size", math.ceil(math.sqrt(fewest)))
         if check_integer("subsample_size", size, minimum=2) >= fewest:
             raise DataError(
@@ -82,12 +93,7 @@ def read_options(plan: Plan, *, corrected: bool, has_dominant: bool, fewest: int
             )
         return Options(scheme, combine, subsample_size=int(size))
     threshold = given.get("threshold")
-    return Options(
-        scheme,
-        combine,
-        selection,
-        threshold=None if threshold is None else check_number("threshold", threshold, above=0),
-        corrections=check_flag("corrections", given.get("corrections", True))
-        if corrected
-        else None,
-    )
+    if threshold is not None:
+        threshold = check_number("threshold", threshold, above=0)
+    corrections = check_flag("corrections", given.get("corrections", True)) if corrected else None
+    return Options(scheme, combine, selection, threshold, corrections=corrections)

@@ -1,16 +1,16 @@
 """Pictures of the groups' curves and of the evidence about their order."""
 
-from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._typing import FloatArray
+from ..base.pairs import PairwiseLaw
 from ..report import plots
-from .curves import LorenzCurve, Sample
-from .pairs import PairTest
-from .statistic import THINNED_POINTS, Distance, integrated_cdfs, make_grid
-from .wording import curve_name
+from .comparison import CurveComparison
+from .curves import LorenzCurve
+from .reporting import curve_name
+from .statistic import THINNED_POINTS, integrated_cdfs, make_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,50 +18,47 @@ if TYPE_CHECKING:
 _SHADE: dict[str, Any] = {"color": plots.PALE, "alpha": 0.4, "linewidth": 0, "zorder": 0}
 
 
-def integrated_curves(
-    ax: "Axes", samples: Sequence[Sample], names: Sequence[str], order: int, tested: FloatArray
-) -> None:
-    """Draw each group's curve of the given order, and the range tested if it is not all."""
+def integrated_curves(ax: "Axes", comparison: CurveComparison) -> None:
+    """Draw each group's curve, and the range tested if it is not all."""
+    samples, order, tested = comparison.samples, comparison.tuning.order, comparison.grid
     pooled = np.concatenate([sample.values for sample in samples])
     whole = make_grid(pooled, size=THINNED_POINTS)
     low, high = _without_outliers(whole)
     grid = np.union1d(whole[(whole >= low) & (whole <= high)], np.linspace(low, high, 200))
-    for number, (sample, name) in enumerate(zip(samples, names, strict=True)):
+    for number, (sample, name) in enumerate(zip(samples, comparison.groups.names, strict=True)):
         heights = integrated_cdfs(sample.values, grid, order, sample.weights)[-1]
         ax.plot(grid, heights, label=_legible(name), **_style(number, steps=order == 1))
     if tested[0] > whole[0] or tested[-1] < whole[-1]:
         ends = np.clip(tested[[0, -1]], low, high)
         ax.axvspan(ends[0], ends[1], label="Range tested", **_SHADE)
     ax.set(ylabel=curve_name(order), title=f"At order {order}, the dominant group's curve is lower")
+    ax.set_xlabel(comparison.axis)
 
 
-def lorenz_curves(
-    ax: "Axes", samples: Sequence[Sample], names: Sequence[str], generalized: bool
-) -> None:
+def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:
     """Draw each group's Lorenz curve, with the line of equality."""
+    samples, generalized = comparison.samples, comparison.tuning.generalized
     shares = np.linspace(0, 1, 501)
-    for number, (sample, name) in enumerate(zip(samples, names, strict=True)):
+    for number, (sample, name) in enumerate(zip(samples, comparison.groups.names, strict=True)):
         heights = -LorenzCurve(sample, shares, generalized).heights
         ax.plot(shares, heights, label=_legible(name), **plots.line_style(number))
     top = max(sample.mean for sample in samples) if generalized else 1
     label = "Equality at the highest mean" if generalized else "Equality"
     ax.plot([0, 1], [0, top], color=plots.GREY, linewidth=0.8, label=label, zorder=0)
     ax.set(xlim=(0, 1), title="The dominant group's curve is higher")
+    quantity = "Cumulative {} per head" if generalized else "Share of total {}"
+    ax.set(xlabel=comparison.axis, ylabel=quantity.format(comparison.outcome))
 
 
-def difference(
-    ax: "Axes",
-    grid: FloatArray,
-    pair: PairTest,
-    distance: Distance,
-    critical: float,
-    names: Sequence[str],
-    steps: bool,
-) -> None:
-    """Draw one pair's difference, its critical band, and the contact set."""
-    contrast, style = pair.contrast, _style(0, steps)
+def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> None:
+    """Draw the deciding pair's difference, its critical band, and the contact set."""
+    grid, distance, tuning = comparison.grid, comparison.distance, comparison.tuning
+    pair, critical = law.deciding, law.deciding_critical_value(0.05)
+    ends = pair.dominant, pair.dominated
+    contrast = next(c for c in comparison.contrasts if (c.dominant, c.dominated) == ends)
+    steps = tuning.order == 1 and not tuning.lorenz
     step: Any = "post" if steps else None
-    ax.plot(grid, contrast.difference, label="Difference", **style)
+    ax.plot(grid, contrast.difference, label="Difference", **_style(0, steps))
     ax.axhline(0, color=plots.GREY, linewidth=0.8)
     if distance.kind == "cvm":
         # An integral has no band of its own, so the area that it measures is marked.
@@ -77,35 +74,40 @@ def difference(
             ax.set_ylim(min(contrast.difference.min(), 0) - 0.05 * ceiling, ceiling)
     if pair.kept is not None:
         inside = np.repeat(pair.kept, 2)
-        edges = np.repeat(np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]]), 2)[
-            1:-1
-        ]
+        edges = np.concatenate([grid[:1], np.repeat((grid[1:] + grid[:-1]) / 2, 2), grid[-1:]])
         transform = ax.get_xaxis_transform()
         ax.fill_between(edges, 0, 1, inside, transform=transform, label="Contact set", **_SHADE)
     low, high = _without_outliers(grid)
-    peak = grid[np.argmax(distance.weighting * contrast.difference)] if pair.pvalue < 0.1 else low
+    peak = grid[comparison.peak(contrast)] if pair.pvalue < 0.1 else low
     if (low, high) != (grid[0], grid[-1]) and low <= peak <= high:
         ax.set_xlim(low, high)
-    claim = f"{names[contrast.dominant]} dominates {names[contrast.dominated]}"
-    ax.set_title(f'Values above zero speak against "{claim}"')
+    ax.set_title(f'Values above zero speak against "{comparison.groups.claim(*ends)}"')
+    first, second = (comparison.groups.names[k] for k in ends)
+    label = f"{curve_name(tuning.order)}:\n{first} minus {second}"
+    if tuning.lorenz:
+        kind = "Generalised Lorenz" if tuning.generalized else "Lorenz"
+        label = f"{kind} curve:\n{second} minus {first}"
+    ax.set(xlabel=comparison.axis, ylabel=label)
 
 
 def t_ratios(
     ax: "Axes",
-    grid: FloatArray,
-    ratios: Mapping[str, FloatArray],
+    comparison: CurveComparison,
     critical: float,
     established: tuple[float, float] | None,
-    steps: bool,
 ) -> None:
     """Draw the t ratios against each other group, and the range on which all are significant."""
-    for number, (label, values) in enumerate(ratios.items()):
-        ax.plot(grid, values, label=label, marker="o" * (len(grid) == 1), **_style(number, steps))
+    grid, names = comparison.grid, comparison.groups.names
+    for number, contrast in enumerate(comparison.tested):
+        style = _style(number, comparison.tuning.order == 1)
+        style["marker"] = "o" if len(grid) == 1 else ""
+        ax.plot(grid, contrast.t_ratios, label=f"Against {names[contrast.dominated]}", **style)
     ax.axhline(0, color=plots.GREY, linewidth=0.8)
     plots.critical_line(ax, critical)
     if established is not None:
         ax.axvspan(*established, label="Dominance established", **_SHADE)
     ax.set_title("Dominance needs every ratio above the critical value")
+    ax.set(xlabel=comparison.axis, ylabel=f"t ratio in favour of {names[contrast.dominant]}")
 
 
 def _style(number: int, steps: bool) -> dict[str, Any]:

@@ -12,11 +12,15 @@ import numpy as np
 import scipy
 
 from .._typing import FloatArray
+from ..numerics.ranks import dense_at_ends
 
 DesignMap = Callable[[FloatArray], FloatArray]
 
+#: The controls are scaled to (-1, 1), so a direction shorter than this is collinearity.
 RANK_TOLERANCE = 1e-9
+#: The rule for knots reaches this at 10,000 rows; beyond, refits slow down for little less bias.
 MAX_KNOTS = 15
+#: Gauss-Newton settles within a few steps, so this only ends a search that wanders.
 MAX_STEPS = 50
 
 
@@ -68,7 +72,7 @@ class Spline:
             self.knots = distinct
         else:
             # Evenly spaced ranks would leave long stretches of the tails without a knot.
-            self.knots = np.quantile(distinct, np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
+            self.knots = np.quantile(distinct, dense_at_ends(count))
         self._cardinal = scipy.interpolate.CubicSpline(
             self.knots, np.eye(len(self.knots)), bc_type="natural"
         )

@@ -1,16 +1,26 @@
 """What the dominance tests add to the results."""
 
 from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..base.checks import check_number
+from ..base.distributions import StudentLaw
+from ..base.pairs import VERDICT_LEVEL, PairTest, PairwiseLaw, pair_table, read_both_directions
 from ..base.results import HypothesisTestResults
-from .pairs import pair_table, read_both_directions
+from ..report.cells import span
+from .curves import gini
+
+if TYPE_CHECKING:
+    from .models.base import GroupComparison
 
 
 class PairwiseResults(HypothesisTestResults):
     """Results of a test that compares groups pair by pair."""
+
+    model: "GroupComparison[Any]"
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -19,13 +29,22 @@ class PairwiseResults(HypothesisTestResults):
         The columns are ``dominant``, ``dominated``, ``statistic``, ``pvalue`` and
         ``pvalue_holm``, which allows for all the rows being read together.
         """
-        return pair_table(self._law.pairs, self._model.groups)
+        return pair_table(pairwise_law(self).pairs, self.model.groups)
 
     @property
     def deciding_pair(self) -> tuple[Hashable, Hashable]:
         """The labels ``(dominant, dominated)`` of the pair that gives the p-value."""
-        contrast, labels = self._law.deciding.contrast, self._model.groups.tolist()
-        return labels[contrast.dominant], labels[contrast.dominated]
+        pair, labels = pairwise_law(self).deciding, self.model.groups.tolist()
+        return labels[pair.dominant], labels[pair.dominated]
+
+
+def pairwise_law(results: PairwiseResults) -> PairwiseLaw:
+    """Return the law of each pair. One from a subclass's hook judges only the extreme pair."""
+    if isinstance(results.law, PairwiseLaw):
+        return results.law
+    extreme = results.model.comparison.extreme
+    pair = PairTest(extreme.dominant, extreme.dominated, results.statistic, results.law)
+    return PairwiseLaw([pair], [pair], needs_all=True)
 
 
 class DominanceResults(PairwiseResults):
@@ -42,7 +61,11 @@ class DominanceResults(PairwiseResults):
     @property
     def verdict(self) -> str:
         """One sentence that reads the tests of both directions together, at the 5% level."""
-        return read_both_directions(self._law.pairs, self._model._names, self._model._pointer)
+        comparison = self.model.comparison
+        pointer = "; to show that dominance holds, use NonDominance"
+        if comparison.tuning.lorenz or comparison.adjustment:
+            pointer = ", which does not prove dominance"
+        return read_both_directions(pairwise_law(self).pairs, comparison.groups.names, pointer)
 
 
 class LorenzResults(DominanceResults):
@@ -58,7 +81,10 @@ class LorenzResults(DominanceResults):
     @property
     def gini(self) -> pd.Series:
         """The Gini coefficient of each group whose mean is positive."""
-        return self._model._gini()
+        samples = self.model.comparison.samples
+        defined = [k for k, sample in enumerate(samples) if sample.has_positive_mean]
+        values = [gini(samples[k]) for k in defined]
+        return pd.Series(values, index=self.model.groups[defined], name="gini", dtype=float)
 
 
 class NonDominanceResults(PairwiseResults):
@@ -74,7 +100,14 @@ class NonDominanceResults(PairwiseResults):
     @property
     def verdict(self) -> str:
         """One sentence that says where dominance is established, at the 5% level."""
-        return self._model._verdict(self)
+        groups, order = self.model.comparison.groups, self.model.comparison.tuning.order
+        opening = f"At the {VERDICT_LEVEL:.0%} level, {groups.names[groups.dominant or 0]} is"
+        claim = f"shown to dominate {groups.others} at order {order}"
+        established = self.dominance_range(VERDICT_LEVEL)
+        if established is None:
+            return f"{opening} not {claim}, even in the middle of the range."
+        extent = "the whole range" if self.reject(VERDICT_LEVEL) else "but not on the whole range"
+        return f"{opening} {claim} {span(*established)}, {extent}."
 
     def dominance_range(self, alpha: float = 0.05) -> tuple[float, float] | None:
         """Return the widest range on which dominance is established, in the data's units.
@@ -93,4 +126,12 @@ class NonDominanceResults(PairwiseResults):
         tuple of float or None
             ``(low, high)``, or None if the middle of the domain is not significant.
         """
-        return self._model._widest_range(check_number("alpha", alpha, above=0, below=1))
+        alpha = check_number("alpha", alpha, above=0, below=1)
+        grid, tested = self.model.comparison.grid, self.model.comparison.tested
+        passes = [c.t_ratios > StudentLaw(c.degrees_of_freedom).isf(alpha) for c in tested]
+        failures, middle = np.flatnonzero(~np.all(passes, axis=0)), len(grid) // 2
+        reach = np.abs(failures - middle).min(initial=len(grid)) - 1
+        if reach < 0:
+            return None
+        low, high = grid.take([middle - reach, middle + reach], mode="clip").tolist()
+        return low, high

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import BoolArray, FloatArray
+from ..numerics.ratios import contact_set
 from .contrast import Contrast
 from .statistic import Distance
 
@@ -16,7 +17,7 @@ SELECTIONS = ("contact", "none", "donald-hsu", "numerical-delta")
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Selection:
     """The statistic of one ordered pair, as a function of its resampled difference ``Z``."""
 
     distance: Distance
@@ -36,35 +37,39 @@ class Gauge:
         return np.maximum(self.distance(changes, sign * self.factor) - self.baseline, 0.0)
 
 
-def make_gauge(
+def select(
     contrast: Contrast,
     distance: Distance,
     selection: str,
     threshold: float | None = None,
     corrected: bool = False,
-) -> Gauge:
+) -> Selection:
     """Apply a selection rule to one pair. `corrected` inflates the resamples where it should."""
     difference, rate = contrast.difference, contrast.rate
     inflation = contrast.inflation if corrected else np.ones(len(difference))
     factor = rate * inflation
+    # The law of the iterated logarithm, with a floor that keeps the slack at one or more.
     slack = np.sqrt(np.log(np.log(max(sum(contrast.sizes), 16))))
     if selection == "none":
-        return Gauge(distance, factor)
-    if selection == "donald-hsu":
+        return Selection(distance, factor)
+    if selection == "donald-hsu":  # with their threshold
         apart = np.sqrt(contrast.sizes[1]) * difference < -0.1 * slack
-        return Gauge(distance, factor, apart * difference / inflation)
-    if selection == "numerical-delta":
+        return Selection(distance, factor, apart * difference / inflation)
+    if selection == "numerical-delta":  # with a step of rate^(-1/16)
         offset = difference / (rate ** (15 / 16) * inflation)
-        return Gauge(distance, factor, offset, float(distance(offset, factor)))
+        return Selection(distance, factor, offset, float(distance(offset, factor)))
     if threshold is not None:
         touching = np.abs(distance.weighting * difference) < threshold
         # The paper never rejects when this set is empty, so every draw is then infinite.
-        return Gauge(distance, factor * touching, baseline=0.0 if touching.any() else -np.inf)
-    return Gauge(distance, factor * (difference >= -slack * inflation * contrast.standard_error))
+        return Selection(distance, factor * touching, baseline=0.0 if touching.any() else -np.inf)
+    touching = contact_set(difference, slack, inflation * contrast.standard_error)
+    return Selection(distance, factor * touching)
 
 
-def subsample_gauge(contrast: Contrast, distance: Distance, fractions: FloatArray) -> Gauge:
+def select_for_subsamples(
+    contrast: Contrast, distance: Distance, fractions: FloatArray
+) -> Selection:
     """Measure a subsample's own difference, uncentred, at the rate for its size."""
     sizes = fractions[[contrast.dominant, contrast.dominated]] * contrast.sizes
     rate = (1 / sizes).sum() ** -0.5
-    return Gauge(distance, np.full(len(contrast.difference), rate), contrast.difference)
+    return Selection(distance, np.full(len(contrast.difference), rate), contrast.difference)

@@ -13,14 +13,11 @@ from math import factorial
 import numpy as np
 
 from .._typing import FloatArray, IntArray
+from ..numerics.ranks import first_of_ties, spaced_ranks
 
-MAX_EXACT_POINTS = 20_000
-THINNED_POINTS = 1_000
-
-
-def spaced_ranks(length: int, count: int) -> IntArray:
-    """Return at most `count` evenly spaced positions below `length`, both ends included."""
-    return np.linspace(0, length - 1, min(count, length)).round().astype(np.intp)
+#: A draw's cost grows with the grid. Past this size, a thinner one misses next to nothing:
+#: between two of its points, the pooled distribution function moves by 0.001.
+MAX_EXACT_POINTS, THINNED_POINTS = 20_000, 1_000
 
 
 def make_grid(
@@ -37,7 +34,7 @@ def make_grid(
         pooled = np.append(pooled[(pooled > domain[0]) & (pooled < domain[1])], domain)
     ordered = np.sort(pooled, kind="stable")  # merges samples that are sorted in linear time
     if size is None:
-        distinct = ordered[np.append(True, ordered[1:] > ordered[:-1])]
+        distinct = ordered[first_of_ties(ordered)]
         if len(distinct) <= max_exact:
             return distinct
         size = THINNED_POINTS

@@ -14,13 +14,12 @@ from ..base.distributions import NullLaw, TailLaw
 from ..base.errors import DataError
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
-from ..base.references import PARKER
+from ..base.references import cite
 from . import plot
 from .asymptotic import brownian_tail
 from .cir import Transition, compensated_path, estimate_transition
 from .martingale import DEFAULT_TRIM
 from .parametric import GoodnessOfFitResults, parameter_table
-from .references import BAI, KHMALADZE
 from .statistic import Path
 
 if TYPE_CHECKING:
@@ -140,7 +139,7 @@ class CIRGoodnessOfFit(HypothesisTest):
         return {"dt": self._dt, "trim": DEFAULT_TRIM}
 
     def citations(self, plan: Plan) -> list[str]:
-        return [PARKER, KHMALADZE, BAI]
+        return cite("parker2011inference", "khmaladze1981martingale", "bai2003testing")
 
     def compute_process(self) -> pd.DataFrame:
         path = self._observed_path

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._typing import FloatArray
-from ..base.checks import as_floats, check_choice, check_domain
+from ..base.checks import as_floats, check_choice
 from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
+from ..base.domain import check_domain
 from ..base.plan import Plan
-from ..base.references import PARKER
+from ..base.references import cite
 from . import plot
 from .kernel import PARTS, KernelTransform
 from .law import StandardLaw
 from .parametric import FamilyTest
-from .references import KHMALADZE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -153,7 +153,7 @@ class KernelGoodnessOfFit(FamilyTest):
         return super().tuning(plan) | own
 
     def citations(self, plan: Plan) -> list[str]:
-        return [PARKER, KHMALADZE]
+        return cite("parker2011inference", "khmaladze1981martingale")
 
     def compute_process(self) -> pd.DataFrame:
         return pd.DataFrame({"t": self._grid, "process": self._observed_process})

@@ -7,12 +7,11 @@ from .._typing import FloatArray
 from ..base.checks import check_choice, check_number
 from ..base.distributions import NullLaw, TailLaw
 from ..base.plan import Plan
-from ..base.references import PARKER
+from ..base.references import cite
 from .asymptotic import brownian_tail
 from .law import StandardLaw
 from .martingale import DEFAULT_TRIM, exponential_path, general_path, least_squares_path
 from .parametric import EmpiricalProcessTest
-from .references import BAI, KHMALADZE
 from .statistic import SIGNS, Path
 
 
@@ -107,7 +106,9 @@ class KhmaladzeGoodnessOfFit(EmpiricalProcessTest):
         return super().tuning(plan) | {"trim": self._trim, "compensator": self._compensator}
 
     def citations(self, plan: Plan) -> list[str]:
-        return [PARKER, KHMALADZE] + [BAI] * (self._compensator == "rls")
+        return cite("parker2011inference", "khmaladze1981martingale") + cite("bai2003testing") * (
+            self._compensator == "rls"
+        )
 
     def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         left, right = super().summary_header(results)

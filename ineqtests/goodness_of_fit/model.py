@@ -9,11 +9,10 @@ from .._typing import FloatArray
 from ..base.checks import check_choice
 from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
 from ..base.plan import Plan
-from ..base.references import PARKER
+from ..base.references import cite
 from .asymptotic import LimitingSupremum, durbin_tail, kolmogorov_tail, small_sample_shift
 from .law import StandardLaw
 from .parametric import EmpiricalProcessTest
-from .references import DURBIN
 from .statistic import SIGNS, Path, empirical_process
 
 
@@ -111,7 +110,11 @@ class GoodnessOfFit(EmpiricalProcessTest):
         return super().null_law(plan)
 
     def citations(self, plan: Plan) -> list[str]:
-        return [PARKER] if plan.method == "bootstrap" else [PARKER, DURBIN]
+        return (
+            cite("parker2011inference")
+            if plan.method == "bootstrap"
+            else cite("parker2011inference", "durbin1985first")
+        )
 
     def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         left, right = super().summary_header(results)

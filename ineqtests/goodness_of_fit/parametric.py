@@ -43,7 +43,7 @@ class GoodnessOfFitResults(HypothesisTestResults):
         >>> it.GoodnessOfFit(strikes["duration"], dist="expon").fit().params.round(1).to_dict()
         {'loc': 0.0, 'scale': 42.7}
         """
-        table = self._model._parameter_table()
+        table = self.model.summary_tables(self)[0]
         return pd.Series(table["Value"].to_numpy(), index=list(table["Parameter"]), name="params")
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._typing import FloatArray
+from ..numerics.ranks import spaced_ranks
 from ..report import plots
 from .law import StandardLaw
 from .statistic import SIGNS, Path
@@ -22,7 +23,7 @@ def fitted_law(
     lower, upper = np.quantile(z, [0.1, 0.9])
     reach = 1.5 * (upper - lower) or np.inf
     grid = np.linspace(max(z[0], lower - reach), min(z[-1], upper + reach), 300)
-    shown = np.r_[0, plots.thin(len(z))]
+    shown = np.r_[0, spaced_ranks(len(z), plots.MOST_POINTS)]
     ecdf = np.r_[0, shown[1:] + 1] / len(z)
     ax.step(unscale(z[shown]), ecdf, where="post", label="Data", **plots.line_style(0))
     ax.plot(unscale(grid), law.cdf(grid), label="Fitted law", **plots.line_style(1))
@@ -45,7 +46,9 @@ def curve_in_band(
 
 def path_in_band(ax: "Axes", path: Path, alternative: str, critical: float) -> None:
     """Draw a process with its jumps, thinned if need be but always through its peak."""
-    shown = np.union1d(plots.thin(len(path.points)), [path.supremum(alternative)[1]])
+    shown = np.union1d(
+        spaced_ranks(len(path.points), plots.MOST_POINTS), [path.supremum(alternative)[1]]
+    )
     values = np.c_[path.before[shown], path.after[shown]].ravel()
     curve_in_band(ax, np.repeat(path.points[shown], 2), values, SIGNS[alternative], critical)
 
@@ -54,7 +57,7 @@ def series_in_band(
     ax: "Axes", rates: FloatArray, dt: float, interval: Callable[[FloatArray], Any]
 ) -> None:
     """Draw a series, which may have gaps, inside the 95% interval of each step."""
-    shown = 1 + plots.thin(len(rates) - 1)
+    shown = 1 + spaced_ranks(len(rates) - 1, plots.MOST_POINTS)
     times, values = dt * shown, rates[shown]
     lower, upper = interval(rates[shown - 1])
     ax.fill_between(times, lower, upper, color=plots.PALE, label="95% interval of the step")

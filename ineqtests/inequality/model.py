@@ -12,6 +12,7 @@ from .._typing import FloatArray, IntArray, Seed
 from ..base.checks import check_choice, check_number, explain_keywords, listing
 from ..base.distributions import NullLaw
 from ..base.errors import DataError, SizeWarning, warn
+from ..base.methods import make_plan
 from ..base.plan import Plan
 from .asymptotic import Loss
 from .bootstrap import ContactSetBootstrap
@@ -231,7 +232,7 @@ class FunctionalInequality(InequalityReporting):
                 f"moments must be a function of (theta, endog, exog); got {moments!r:.60}."
             )
         alpha = check_number("alpha", alpha, above=0, below=1)
-        plan = self._make_plan(method, n_resamples, rng, n_jobs, progress)
+        plan = make_plan(self, method, n_resamples, rng, n_jobs, progress)
         if plan.method == "bootstrap" and alpha < 1 / (n_resamples + 1):
             raise ValueError(
                 f"{n_resamples} resamples can reject nothing at alpha={alpha}. Use more."

@@ -8,10 +8,10 @@ import pandas as pd
 from .._typing import FloatArray
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
+from ..base.references import cite
 from ..report.cells import in_prose
 from .bootstrap import contact_set
 from .plot import Surface, plot_evidence, plot_means
-from .references import LEE_SONG_WHANG
 from .statistic import Criterion, Estimate, conditional_means, divide
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class InequalityReporting(HypothesisTest):
         }
 
     def citations(self, plan: Plan) -> list[str]:
-        return [LEE_SONG_WHANG]
+        return cite("lee2012testing")
 
     def compute_process(self) -> pd.DataFrame:
         criterion, estimate = self._criterion, self._estimate

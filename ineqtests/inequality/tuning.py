@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ..base.checks import as_floats, check_bandwidth, check_domain, check_integer
+from ..base.checks import as_floats, check_integer
 from ..base.data import Variable
+from ..base.domain import as_columns, check_bandwidth, check_domain
 from ..base.errors import DataError
 from .grid import Grid, default_bandwidth, default_domain, default_shape
 from .windows import Windows, cells_per_row
@@ -137,20 +138,3 @@ def evaluate_on_grid(
             f"got {len(columns)}."
         )
     return columns
-
-
-def as_columns(name: str, values: Any, length: int, unit: str) -> FloatArray:
-    """Read what a user's function returned as finite columns, one in each row of the result."""
-    if isinstance(values, list | tuple) and any(np.ndim(entry) for entry in values):
-        return np.vstack([as_columns(name, entry, length, unit) for entry in values])
-    array = as_floats(values)
-    # A square array comes from broadcasting a column against a vector.
-    is_square = length > 1 and array.shape == (length, length)
-    if array.ndim > 2 or array.shape[:1] != (length,) or not array.size or is_square:
-        raise ValueError(
-            f"{name} must return columns with one value for each {unit}: shape ({length},) or "
-            f"({length}, k), or a list of columns. Got shape {array.shape}."
-        )
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must return finite numbers, but some are missing or infinite.")
-    return array.reshape(length, -1).T

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._typing import FloatArray, IntArray
 from ..base.data import Variable
-from ..report.plots import thin
+from ..numerics.ranks import spaced_ranks
 from .windows import Scan
 
 _OUTCOME_LEVELS = 100
@@ -53,7 +53,7 @@ class Evidence:
         for block in scan.blocks:
             distinct, sums = block.process(codes)
             peaks.append((sums.max(), distinct[sums.max(axis=1).argmax()]))
-        levels = np.union1d(ordered[thin(len(codes), _OUTCOME_LEVELS)], max(peaks)[1])
+        levels = np.union1d(ordered[spaced_ranks(len(codes), _OUTCOME_LEVELS)], max(peaks)[1])
         columns = []
         for block in scan.blocks:
             distinct, sums = block.process(codes)

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import numbers
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -13,6 +12,7 @@ from ..base import checks
 from ..base.columns import split_columns
 from ..base.data import shared_index
 from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
+from ..base.domain import check_bandwidth, check_domain, check_grid
 from ..base.engine import make_seed
 from ..base.errors import DataError
 from ..base.plan import Plan
@@ -117,13 +117,13 @@ class StochasticMonotonicity(MonotonicityReporting):
         automatic = adaptive or bandwidth is None
         self._smoother = Smoother(
             signs=np.array([_SIGNS[each] for each in self._directions]),
-            bandwidth=None if automatic else checks.check_bandwidth(bandwidth, dimension),
+            bandwidth=None if automatic else check_bandwidth(bandwidth, dimension),
             adaptive=adaptive,
             ranks=automatic if ranks is None else checks.check_flag("ranks", ranks),
             kernel=checks.check_choice("kernel", kernel, KERNELS),
             variance=checks.check_choice("variance", variance, VARIANCES),
-            domain=None if domain is None else checks.check_domain(domain, dimension),
-            grid=_check_grid(grid, dimension),
+            domain=None if domain is None else check_domain(domain, dimension),
+            grid=check_grid(grid, dimension),
         )
         self._check_tuning()
         self.null_hypothesis, self.alternative_hypothesis = self._claim("is"), self._claim("is not")
@@ -313,11 +313,3 @@ class StochasticMonotonicity(MonotonicityReporting):
                 'The default, scheme="permutation", holds its level.'
             )
         return cautions
-
-
-def _check_grid(grid: Any, dimension: int) -> int | FloatArray | None:
-    if grid is None:
-        return None
-    if isinstance(grid, numbers.Number):
-        return checks.check_integer("grid", grid, minimum=2)
-    return checks.check_points("grid", grid, dimension)

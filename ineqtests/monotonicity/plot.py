@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._typing import FloatArray
 from ..numerics.kernels import epanechnikov
+from ..numerics.ranks import spaced_ranks
 from ..report import plots
 from ..report.cells import in_prose
 from .evidence import Evidence
@@ -30,7 +31,7 @@ def draw_data(ax: "Axes", evidence: Evidence, critical: float) -> None:
         _shade(ax, surface.centres[:, 0], fails)
         ax.set(xlabel=data["exog"].name, ylabel=data["endog"].name)
     else:
-        shown = plots.thin(len(y))
+        shown = spaced_ranks(len(y), plots.MOST_POINTS)
         shares = pd.Series(y).rank(pct=True).to_numpy()[shown]
         points = ax.scatter(x[shown, 0], x[shown, 1], c=shares, s=14, cmap="cividis", linewidths=0)
         plots.color_bar(ax, points, f"Quantile of {data['endog'].name}")
@@ -46,7 +47,7 @@ def _draw_quantiles(ax: "Axes", x: FloatArray, y: FloatArray) -> None:
     by_outcome = np.argsort(y)
     width = min(0.5, 0.7 * len(x) ** -0.2)
     places, curves = [], []
-    for centre in np.unique(np.sort(ranks)[plots.thin(len(x), 40)]):
+    for centre in np.unique(np.sort(ranks)[spaced_ranks(len(x), 40)]):
         weights = epanechnikov((ranks[by_outcome] - centre) / width)
         total = np.cumsum(weights)
         # The weighted median of x places a one-sided window where its rows really are.

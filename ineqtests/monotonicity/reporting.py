@@ -9,10 +9,10 @@ import pandas as pd
 from .._typing import IntArray
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
+from ..base.references import cite
 from ..report.cells import in_prose
 from . import plot
 from .evidence import Evidence
-from .references import LEE_LINTON_WHANG
 from .windows import Scan, Smoother
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class MonotonicityReporting(HypothesisTest):
         }
 
     def citations(self, plan: Plan) -> list[str]:
-        return [LEE_LINTON_WHANG]
+        return cite("lee2008monotonicity")
 
     @functools.cached_property
     def _evidence(self) -> Evidence:

@@ -14,7 +14,8 @@ from ..base.data import Kind
 from ..base.errors import DataError
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
-from .references import SU_HODERLEIN_WHITE
+from ..base.references import cite
+from ..base.reporting import fill_names
 
 
 class PanelTest(HypothesisTest):
@@ -45,7 +46,7 @@ class PanelTest(HypothesisTest):
             )
 
     def citations(self, plan: Plan) -> list[str]:
-        return [SU_HODERLEIN_WHITE]
+        return cite("su2010testing")
 
     def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         left, right = super().summary_header(results)
@@ -109,7 +110,7 @@ class PanelTest(HypothesisTest):
 
     def _no_heterogeneity(self) -> DataError:
         return DataError(
-            self._fill("{endog} is an exact function of {exog} and {time}, ")
+            fill_names("{endog} is an exact function of {exog} and {time}, ", self.data)
             + "so nothing is left by which to rank the units. Check the outcome."
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import FloatArray
+from ..numerics.ranks import spaced_ranks
 from ..report import plots
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def rank_paths(ax: "Axes", ranks: FloatArray, cells: Sequence[str], xlabel: str)
 
     level = pd.DataFrame(ranks).mean().dropna().sort_values()
     shades = mpl.cm.ScalarMappable(mpl.colors.Normalize(0, 1), "viridis")
-    for unit, value in level.iloc[plots.thin(len(level), _MOST_PATHS)].items():
+    for unit, value in level.iloc[spaced_ranks(len(level), _MOST_PATHS)].items():
         ax.plot(ranks[:, unit], color=shades.to_rgba(value), linewidth=1, marker=".", alpha=0.8)
     cells = [name.replace(", ", ",\n") for name in cells] if len(cells) > 3 else cells
     rotation = 90 if len(cells) > 8 else 0
@@ -42,7 +43,7 @@ def rank_paths(ax: "Axes", ranks: FloatArray, cells: Sequence[str], xlabel: str)
 def running_total(ax: "Axes", discrepancies: FloatArray, bias: float, critical: float) -> None:
     """Climb from minus the bias to the statistic by the units' discrepancies, largest first."""
     totals = np.append(0, np.cumsum(np.sort(discrepancies)[::-1])) - bias
-    shown = plots.thin(len(totals))
+    shown = spaced_ranks(len(totals), plots.MOST_POINTS)
     ax.plot(shown, totals[shown], label="Running total", **plots.line_style(0))
     ax.plot(len(discrepancies), totals[-1], "o", color="black", label="Statistic")
     plots.critical_line(ax, critical)

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,3 +58,13 @@ def in_prose(value: Any) -> str:
     if 1e4 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value + 0.0:.4g}"
+
+
+def span(low: float, high: float) -> str:
+    """Write a range inside a sentence."""
+    return f"at {in_prose(low)}" if low == high else f"from {in_prose(low)} to {in_prose(high)}"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """Join names as a sentence would."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..numerics.pvalues import adjust_pvalues
 from .cells import STAR_LEVELS, PValue
-from .layout import Report, Table
+from .layout import Report, Table, heading
 
 if TYPE_CHECKING:
+    from ..base.results import HypothesisTestResults
     from .summary import Comparison
 
 #: Each adjustment, with its name in statsmodels and in a note.
@@ -21,7 +23,10 @@ _ADJUSTMENTS["fdr"] = _ADJUSTMENTS["fdr_bh"]
 
 
 def compare(
-    results: Sequence[Any] | Mapping[Any, Any], *, stars: bool = False, adjust: str | None = None
+    results: "Sequence[HypothesisTestResults] | Mapping[Any, HypothesisTestResults]",
+    *,
+    stars: bool = False,
+    adjust: str | None = None,
 ) -> "Comparison":
     """Set several results side by side.
 
@@ -52,8 +57,6 @@ def compare(
     >>> it.compare(results, adjust="holm").to_frame()["statistic"].round(2).to_dict()
     {'increasing': 1.86, 'decreasing': 0.14}
     """
-    from statsmodels.stats.multitest import multipletests
-
     from .summary import Comparison
 
     labelled = _label(results)
@@ -69,7 +72,7 @@ def compare(
             each.method,
             each.nobs,
             each.statistic,
-            PValue(each.pvalue, each._resolution, starred=stars and not adjust),
+            PValue(each.pvalue, getattr(each.law, "resolution", 0.0), starred=stars and not adjust),
         ]
         for label, each in labelled.items()
     ]
@@ -79,7 +82,7 @@ def compare(
     ]
     if adjust:
         method, description = _ADJUSTMENTS[adjust]
-        adjusted = multipletests(frame["pvalue"].to_numpy(), method=method)[1]
+        adjusted = adjust_pvalues(frame["pvalue"].tolist(), method)
         frame.insert(frame.columns.get_loc("pvalue") + 1, "adjusted_pvalue", adjusted)
         heads.append("Adjusted")
         for row, value in zip(rows, adjusted, strict=True):
@@ -89,13 +92,13 @@ def compare(
     if stars:
         marks = (f"{'*' * n} p <= {level:.2f}" for n, level in enumerate(STAR_LEVELS, start=1))
         notes.append(f"Stars: {', '.join(marks)}.")
-    titles = {each.model._heading() for each in labelled.values()}
+    titles = {heading(each.model) for each in labelled.values()}
     title = titles.pop() if len(titles) == 1 else "Comparison of Tests"
     table = Table(rows, "ll" + "r" * (len(heads) - 2), heads)
     return Comparison(Report(title, [table], notes), frame)
 
 
-def _label(results: Any) -> dict[Any, Any]:
+def _label(results: object) -> dict[Any, "HypothesisTestResults"]:
     if isinstance(results, Sequence):
         results = {f"({number})": each for number, each in enumerate(results, start=1)}
     if not isinstance(results, Mapping) or not results:

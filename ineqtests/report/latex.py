@@ -30,6 +30,7 @@ _GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 
 #: Font sizes, with about how many characters an article's line holds in each.
 _SIZES = ((r"\small", 74), (r"\footnotesize", 80), (r"\scriptsize", 88))
+#: The space between two columns, in characters.
 _GAP = 1.5
 
 

@@ -1,13 +1,17 @@
 """A report as raw cells, before it takes any format."""
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .cells import PValue, cell_text, is_number
+
+if TYPE_CHECKING:
+    from ..base.model import HypothesisTest
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Report:
     title: str
     tables: list[Table]
     notes: list[str]
+
+
+def heading(model: "HypothesisTest[Any]") -> str:
+    """Return a test's title, or the words of its class's name."""
+    words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", " ", type(model).__name__)
+    return model.title or words.removesuffix(" Test") + " Test"
 
 
 def header_table(left: Mapping[str, Any], right: Mapping[str, Any]) -> Table:

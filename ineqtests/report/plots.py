@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray
+from ..numerics.ranks import spaced_ranks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ..base.distributions import NullLaw
 
 #: Colours that people with colour blindness can tell apart, for groups and curves.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#000000")
@@ -21,7 +24,8 @@ ALERT = "#C1272D"
 GREY, PALE = "0.45", "0.8"
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-_MOST_POINTS = 5000
+#: More points than this add to the size of a figure, and not to what it shows.
+MOST_POINTS = 5000
 
 
 @contextlib.contextmanager
@@ -74,14 +78,9 @@ def line_style(number: int) -> dict[str, Any]:
     return {"color": COLORS[number % len(COLORS)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def thin(count: int, most: int = _MOST_POINTS) -> IntArray:
-    """Return evenly spaced positions among ``count``, so that a figure stays small."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
-
-
 def scatter(ax: "Axes", x: FloatArray, y: FloatArray, **style: Any) -> None:
     """Draw raw data as a quiet background, thinned if they are many."""
-    shown = thin(len(x))
+    shown = spaced_ranks(len(x), MOST_POINTS)
     opacity = 0.6 if len(shown) < 1000 else 0.3
     defaults: dict[str, Any] = {"s": 9, "color": GREY, "alpha": opacity, "linewidths": 0}
     ax.scatter(x[shown], y[shown], **defaults | style)
@@ -102,7 +101,7 @@ def color_bar(ax: "Axes", mappable: Any, label: str) -> Any:
 
 
 def null_law(
-    ax: "Axes", law: Any, draws: FloatArray | None, statistic: float, critical: float
+    ax: "Axes", law: "NullLaw", draws: FloatArray | None, statistic: float, critical: float
 ) -> None:
     """Draw a null distribution, with the statistic and the critical value."""
     if draws is not None:

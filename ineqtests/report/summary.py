@@ -78,7 +78,15 @@ class Summary(summary.Summary):
 
 
 class Comparison(Summary):
-    """The table that `~ineqtests.compare` returns."""
+    """The table that `~ineqtests.compare` returns.
+
+    Examples
+    --------
+    >>> duration = it.datasets.load_strikes()["duration"]
+    >>> fits = {dist: it.GoodnessOfFit(duration, dist=dist).fit() for dist in ["expon", "gamma"]}
+    >>> it.compare(fits).to_frame().index.tolist()
+    ['expon', 'gamma']
+    """
 
     def __init__(self, report: Report, frame: pd.DataFrame) -> None:
         super().__init__(report)

@@ -8,9 +8,8 @@ import textwrap
 from .cells import is_number
 from .layout import Report, Table
 
-_MINIMUM_WIDTH = 72
-_LONGEST_CELL = 44
-_GAP = 2
+#: In characters, so that a summary fits a terminal of 80 and a long name wraps.
+_MINIMUM_WIDTH, _LONGEST_CELL, _GAP = 72, 44, 2
 
 
 def render_text(report: Report, digits: int) -> str:

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ineqtests as it
-from ineqtests.base.distributions import LargestPValue, SimulatedLaw, TailLaw
+from ineqtests.base.distributions import CombinedLaw, SimulatedLaw, TailLaw
 from tests.custom import PositiveSlope, slope_model
 
 
@@ -100,7 +100,7 @@ def test_draws_give_agreeing_pvalues_and_critical_values(draws, statistic, alpha
 def test_a_tail_formula_is_inverted_at_any_scale(scale):
     law = TailLaw(scipy.stats.expon(scale=scale).sf, scale=scale / 100)
     assert law.isf(0.05) == pytest.approx(-scale * np.log(0.05), rel=1e-10)
-    both = LargestPValue([law, scipy.stats.expon(scale=2 * scale)])
+    both = CombinedLaw([law, scipy.stats.expon(scale=2 * scale)], {-1: 1})
     assert both.sf(both.isf(0.05)) == pytest.approx(0.05)
 
 

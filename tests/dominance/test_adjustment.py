@@ -7,9 +7,10 @@ import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ineqtests.base.errors import DataError
-from ineqtests.dominance.adjustment import LEVELS, MODELS, Regression, adjust
+from ineqtests.base.errors import DataError, SizeWarning
+from ineqtests.dominance.adjustment import LEVEL_NOTES, MODELS, Regression, adjust
 from ineqtests.dominance.regression import Spline
+from tests.dominance.samples import quick, survey, under_design
 from tests.reference.dominance_analytic import linear_residuals
 
 NAMES = ["age", "income"]
@@ -38,7 +39,7 @@ def weighted_residuals(endog, exog, weights):
     return sm.WLS(endog, sm.add_constant(exog), weights).fit().resid
 
 
-@pytest.mark.parametrize("levels", LEVELS)
+@pytest.mark.parametrize("levels", LEVEL_NOTES)
 @pytest.mark.parametrize("weighted", [False, True])
 def test_linear_fit_and_refit_match_statsmodels(levels, weighted):
     groups = make_groups(sizes=(40, 60, 30), weighted=weighted)
@@ -178,10 +179,11 @@ def test_description_names_the_controls_and_the_fate_of_the_levels(model, levels
 
 
 def test_a_curve_carried_far_beyond_its_data_draws_a_caution():
-    a, b = make_groups(sizes=(200, 200))
-    assert adjust("partially-linear", None, [a, b], NAMES).cautions() == []
-    cautions = adjust("partially-linear", None, [a, b._replace(exog=b.exog + 3)], NAMES).cautions()
-    assert "outside its range of income" in cautions[0]
+    data, smooth = survey(), {"controls": "x", "adjustment": "partially-linear"}
+    assert quick(under_design("independent", data=data, **smooth)).cautions == []
+    data["x"] += 3 * (data["g"] == "south")
+    with pytest.warns(SizeWarning, match="outside its range of x"):
+        quick(under_design("independent", data=data, **smooth))
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal, stats
 
-from ineqtests.dominance.bootstrap import Permutation, Reweighting, RowBootstrap
 from ineqtests.dominance.contrast import contrast_all, effective_sizes
 from ineqtests.dominance.curves import Curve, Sample
-from ineqtests.dominance.design import (
-    Survey,
-    TimeSeries,
-    automatic_block_length,
-    random_subsets,
-)
+from ineqtests.dominance.schemes import Permutation, Reweighting, RowBootstrap
+from ineqtests.sampling.designs import Survey, TimeSeries, automatic_block_length
+from ineqtests.sampling.multipliers import random_subsets
 from tests.reference import dominance as reference
 
 RNG = np.random.default_rng(0)
@@ -95,7 +91,7 @@ def test_row_schemes_have_their_textbook_variances(values, order):
 
 
 def test_rows_drawn_in_several_blocks_have_the_same_variances(monkeypatch):
-    monkeypatch.setattr("ineqtests.dominance.bootstrap._CHUNK_CELLS", 25)
+    monkeypatch.setattr("ineqtests.dominance.schemes.CACHE_BUDGET", 25)
     a, b = curves = make_curves(grid=GRID[1:3])
     bootstrap, permutation = (resample(kind(curves), 4000) for kind in (RowBootstrap, Permutation))
     assert_allclose((bootstrap**2).mean(axis=0), (a.variance + b.variance) / 60, rtol=0.1)

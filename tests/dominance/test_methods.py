@@ -5,7 +5,7 @@ from scipy import stats
 
 import ineqtests as it
 from ineqtests.dominance.contrast import Contrast
-from ineqtests.dominance.selection import make_gauge
+from ineqtests.dominance.selection import select
 from ineqtests.dominance.statistic import Distance
 from tests.dominance.samples import pair, quick, survey, under_design
 from tests.reference import dominance as reference
@@ -35,7 +35,7 @@ def test_selection_rules_equal_their_formulas(kind):
         ("numerical-delta", None): slope / step ** (1 if kind == "ks" else 2),
     }
     for rule, value in expected.items():
-        gauge = make_gauge(contrast, Distance.on_grid(kind, grid), *rule)
+        gauge = select(contrast, Distance.on_grid(kind, grid), *rule)
         assert_allclose([gauge(change[None]), gauge(-change[None], -1)], value)
 
 

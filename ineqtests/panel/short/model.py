@@ -9,10 +9,12 @@ import pandas as pd
 import scipy
 
 from ..._typing import FloatArray
-from ...base.checks import check_bandwidth, check_integer, listing
+from ...base.checks import check_integer, listing
 from ...base.distributions import NullLaw
+from ...base.domain import check_bandwidth
 from ...base.errors import DataError, warn
 from ...base.plan import Plan
+from ...base.reporting import fill_names
 from .. import plot
 from ..long.crossing import MIN_PERIODS as LONG_PERIODS
 from ..model import PanelTest
@@ -183,12 +185,14 @@ class ShortPanelMonotonicity(PanelTest):
         return left, right
 
     def summary_notes(self, results: Any) -> list[str]:
-        shocks = self._fill("So may a transitory shock, or an error of measurement in {endog}.")
+        shocks = fill_names(
+            "So may a transitory shock, or an error of measurement in {endog}.", self.data
+        )
         return [f"{note} {shocks}" for note in super().summary_notes(results)]
 
     def plot_data(self, ax: "Axes", results: Any) -> None:
         plot.rank_against_rank(ax, self._statistic.ranks, self._period_names)
-        ax.set_title(self._fill("Ranks of {endog} given {exog}"))
+        ax.set_title(fill_names("Ranks of {endog} given {exog}", self.data))
 
     def plot_process(self, ax: "Axes", results: Any) -> None:
         ranks, bias, scale = self._statistic

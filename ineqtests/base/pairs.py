@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._typing import BoolArray, FloatArray
-from ..base.distributions import NullLaw
-from .contrast import Contrast
+from ..numerics.pvalues import adjust_pvalues
+from ..report.cells import in_words
+from .distributions import CombinedLaw, NullLaw, split_level
 
+#: The customary level. A verdict names it, and ``pairs`` serves any other.
 VERDICT_LEVEL = 0.05
+#: A sentence that lists more pairs than this is not read.
 _MOST_NAMED = 6
 
 
@@ -19,7 +22,8 @@ _MOST_NAMED = 6
 class PairTest:
     """One ordered pair, its statistic and null law, and the points that its resamples used."""
 
-    contrast: Contrast
+    dominant: int
+    dominated: int
     statistic: float
     law: NullLaw
     kept: BoolArray | None = None
@@ -30,11 +34,8 @@ class PairTest:
         return float(self.law.sf(self.statistic))
 
 
-class PairwiseLaw:
+class PairwiseLaw(CombinedLaw):
     """The null law of the least, or the greatest, of several pairs' statistics.
-
-    Each pair keeps its own law. Moving the overall statistic moves every pair's by as much, which
-    gives the combined p-value a critical value that agrees with it.
 
     Parameters
     ----------
@@ -51,52 +52,29 @@ class PairwiseLaw:
         self, pairs: Sequence[PairTest], tested: Sequence[PairTest], needs_all: bool
     ) -> None:
         self.pairs = tuple(pairs)
-        self._tested = list(tested)
-        self._needs_all = needs_all
         self._multiplicity = 1 if needs_all else len(tested)
         if not needs_all:
             # A pair whose curves are in order cannot reject, so it has no critical value to offer.
-            self._tested = [pair for pair in self._tested if pair.statistic > 0] or self._tested
-        self._statistic = (min if needs_all else max)(pair.statistic for pair in self._tested)
-        self.deciding = (max if needs_all else min)(
-            self._tested, key=lambda pair: (pair.pvalue, -pair.statistic)
-        )
-        law = self.deciding.law
-        draws = getattr(law, "draws", None)
-        self.draws = None if draws is None else draws + (self._statistic - self.deciding.statistic)
-        self.n_failed = getattr(law, "n_failed", 0)
-        self.resolution = min(1.0, self._multiplicity * getattr(law, "resolution", 0.0))
+            tested = [pair for pair in tested if pair.statistic > 0] or tested
+        tested = sorted(tested, key=lambda pair: (pair.pvalue, -pair.statistic), reverse=needs_all)
+        self.deciding = tested[0]
+        statistics = [pair.statistic for pair in tested]
+        factors = {-1: 1} if needs_all else {0: self._multiplicity}
+        overall = min(statistics) if needs_all else max(statistics)
+        super().__init__([pair.law for pair in tested], factors, statistics, overall)
 
-    def sf(self, statistic: float) -> float:
-        """Return the combined p-value."""
-        shift = statistic - self._statistic
-        pvalues = [float(pair.law.sf(pair.statistic + shift)) for pair in self._tested]
-        if self._multiplicity == 1:
-            return max(pvalues)
-        # Rounding keeps a product such as 3 / 60 from landing just beside the level 0.05.
-        return min(1.0, float(f"{self._multiplicity * min(pvalues):.15g}"))
-
-    def isf(self, alpha: float) -> float:
-        """Return the value of the overall statistic beyond which `sf` is at most `alpha`."""
-        values = [
-            self.critical_value(p, alpha) + (self._statistic - p.statistic) for p in self._tested
-        ]
-        return max(values) if self._needs_all else min(values)
-
-    def critical_value(self, pair: PairTest, alpha: float) -> float:
-        """Return the value that one pair's own statistic must exceed."""
-        if self._multiplicity > 1:
-            alpha *= (1 + 1e-14) / self._multiplicity
-        return float(pair.law.isf(alpha))
+    def deciding_critical_value(self, alpha: float) -> float:
+        """Return the value that the statistic of the pair that gives the p-value must exceed."""
+        return float(self.deciding.law.isf(split_level(alpha, self._multiplicity)))
 
 
 def pair_table(pairs: Sequence[PairTest], labels: pd.Index) -> pd.DataFrame:
     """Return a row for each ordered pair, with Holm's adjustment over all of them."""
-    rows = sorted(pairs, key=lambda pair: (pair.contrast.dominant, pair.contrast.dominated))
+    rows = sorted(pairs, key=lambda pair: (pair.dominant, pair.dominated))
     return pd.DataFrame(
         {
-            "dominant": labels[[pair.contrast.dominant for pair in rows]],
-            "dominated": labels[[pair.contrast.dominated for pair in rows]],
+            "dominant": labels[[pair.dominant for pair in rows]],
+            "dominated": labels[[pair.dominated for pair in rows]],
             "statistic": [pair.statistic for pair in rows],
             "pvalue": [pair.pvalue for pair in rows],
             "pvalue_holm": _holm(rows),
@@ -109,27 +87,27 @@ def read_both_directions(pairs: Sequence[PairTest], names: Sequence[str], pointe
 
     `pointer` ends the sentence when the evidence favours a group, which is not yet proof.
     """
+    if len(pairs) == 1:
+        return "The subclass's own null law judges the statistic, but not the pairs one by one."
     pvalues = _holm(pairs) if len(pairs) > 2 else np.array([pair.pvalue for pair in pairs])
     rejected = pvalues <= VERDICT_LEVEL
     favoured: list[tuple[str, str]] = []
     crossing: list[tuple[str, str]] = []
     undecided: list[tuple[str, str]] = []
     for position, pair in enumerate(pairs):
-        a, b = names[pair.contrast.dominant], names[pair.contrast.dominated]
-        own, reverse = rejected[position], rejected[position ^ 1]
+        a, b = names[pair.dominant], names[pair.dominated]
+        is_first = position % 2 == 0
+        own, reverse = rejected[position], rejected[position + 1 if is_first else position - 1]
         if reverse and not own:
             favoured.append((a, b))
-        elif own == reverse and position % 2 == 0:
+        elif own == reverse and is_first:
             (crossing if own else undecided).append((a, b))
 
     opening = f"At the {VERDICT_LEVEL:.0%} level"
     if len(pairs) > 2:
+        favoured.sort(key=lambda pair: names.index(pair[0]))
         clauses = [
-            _clause(
-                "the evidence favours",
-                "{} over {}",
-                sorted(favoured, key=lambda pair: names.index(pair[0])),
-            ),
+            _clause("the evidence favours", "{} over {}", favoured),
             _clause("the curves cross for", "{} against {}", crossing),
             _clause("the data cannot tell", "{} from {}", undecided),
         ]
@@ -146,11 +124,6 @@ def read_both_directions(pairs: Sequence[PairTest], names: Sequence[str], pointe
     return f"{opening} the data cannot tell {a} from {b}: dominance is rejected neither way."
 
 
-def in_words(items: Sequence[str], conjunction: str = "and") -> str:
-    """Join names as a sentence would."""
-    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
 def _clause(opening: str, pattern: str, pairs: Sequence[tuple[str, str]]) -> str:
     items = [pattern.format(*pair) for pair in pairs]
     if len(items) > _MOST_NAMED:
@@ -159,6 +132,4 @@ def _clause(opening: str, pattern: str, pairs: Sequence[tuple[str, str]]) -> str
 
 
 def _holm(pairs: Sequence[PairTest]) -> FloatArray:
-    from statsmodels.stats.multitest import multipletests
-
-    return multipletests([pair.pvalue for pair in pairs], method="holm")[1]
+    return adjust_pvalues([pair.pvalue for pair in pairs], "holm")

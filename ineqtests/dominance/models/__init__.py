@@ -1,0 +1,1 @@
+"""The dominance tests, as users see them."""

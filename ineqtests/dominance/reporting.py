@@ -1,0 +1,137 @@
+"""What the dominance tests say: their hypotheses, tables and notes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.pairs import PairwiseLaw, pair_table
+from ..report.cells import span
+from .comparison import CurveComparison
+from .curves import gini
+
+#: The ordered pairs of four groups. More would fill the page.
+_MOST_PAIRS_SHOWN = 12
+
+_MEANINGS = {
+    1: "To dominate at order 1 is to have the larger outcomes: below any level, the dominant "
+    "group has the smaller share of its members.",
+    2: "To dominate at order 2 is to have larger or less risky outcomes: from any level, the "
+    "dominant group has the smaller mean shortfall.",
+}
+
+
+def curve_name(order: int) -> str:
+    """Name the curve that is compared at an order."""
+    names = {1: "Share at or below", 2: "Mean shortfall"}
+    return names.get(order, f"Integrated CDF of order {order}")
+
+
+def meaning(order: int) -> str:
+    """Explain which way dominance points."""
+    general = (
+        f"To dominate at order {order} is to have the better outcomes where low ones count most: "
+        "the dominant group's integrated distribution function is the lower one."
+    )
+    return _MEANINGS.get(order, general)
+
+
+def hypotheses(comparison: CurveComparison) -> tuple[str, str]:
+    """Word the null hypothesis and its alternative."""
+    groups, tuning, others = comparison.groups, comparison.tuning, comparison.groups.others
+    verb = "Lorenz dominate" if tuning.lorenz else "dominate"
+    where = span(comparison.grid[0], comparison.grid[-1])
+    scope = "" if comparison.sampling.is_paired else f" in {comparison.outcome}"
+    if tuning.lorenz:
+        scope += " in the generalised sense" if tuning.generalized else ""
+    else:
+        scope += f" at order {tuning.order}"
+    if not tuning.establishes and (tuning.domain is not None or np.ndim(tuning.grid)):
+        scope += f", {where}"
+    if comparison.adjustment:
+        scope += f", controlling for {comparison.data['controls'].name}"
+
+    if groups.dominant is None and len(groups) > 2:
+        claim = f"of {others} {verb}s another{scope}."
+        return f"One {claim}", f"None {claim}"
+    if groups.dominant is None:
+        a, b = groups.names
+        return (
+            f"Either {a} {verb}s {b} or {b} {verb}s {a}{scope}.",
+            f"Neither of {a} and {b} {verb}s the other{scope}.",
+        )
+    name = groups.names[groups.dominant]
+    some = f"at least one of {others}" if len(groups) > 2 else others
+    if tuning.establishes:
+        return (
+            f"{name} fails to dominate {some}{scope} somewhere {where}.",
+            f"{name} dominates {others}{scope} everywhere {where}.",
+        )
+    return f"{name} {verb}s {others}{scope}.", f"{name} does not {verb} {some}{scope}."
+
+
+def process_frame(comparison: CurveComparison) -> pd.DataFrame:
+    """Return the difference and the process of the pair that gives the statistic."""
+    contrast, labels, count = comparison.extreme, comparison.groups.labels, len(comparison.grid)
+    columns = {
+        "dominant": labels[np.full(count, contrast.dominant)],
+        "dominated": labels[np.full(count, contrast.dominated)],
+        "difference": contrast.difference,
+        "process": comparison.process(contrast),
+    }
+    frame = pd.DataFrame(columns)
+    frame.insert(0, comparison.axis, comparison.grid, allow_duplicates=True)
+    return frame
+
+
+def group_table(comparison: CurveComparison) -> pd.DataFrame:
+    """Return each group's size and mean."""
+    samples, sampling = comparison.samples, comparison.sampling
+    columns: dict[str, Any] = {"Group": comparison.groups.names, "Rows": list(map(len, samples))}
+    if not sampling.has_independent_rows:
+        columns["Effective size"] = list(map(round, comparison.sizes))
+    if lengths := sampling.settings().get("block_length"):
+        columns["Block length"] = np.broadcast_to(lengths, len(samples))
+    means = np.array([sample.mean for sample in samples])
+    rounding = 1e-13 * max(np.abs(sample.values).max() for sample in samples)
+    columns["Mean"] = np.where(np.abs(means) < rounding, 0.0, means)
+    if comparison.tuning.lorenz:
+        columns["Gini"] = [gini(each) if each.has_positive_mean else np.nan for each in samples]
+    return pd.DataFrame(columns)
+
+
+def pair_tables(comparison: CurveComparison, law: PairwiseLaw) -> list[pd.DataFrame]:
+    """Return the table of ordered pairs, unless it would be too long or repeat the headline."""
+    groups, establishes = comparison.groups, comparison.tuning.establishes
+    pairs = pair_table(law.pairs, pd.RangeIndex(len(groups)))
+    if establishes or len(pairs) > _MOST_PAIRS_SHOWN:
+        pairs = pairs[pairs["dominant"] == groups.dominant]
+    if len(pairs) < 2:
+        return []
+    verb = "fails to dominate" if establishes else "dominates"
+    claims = zip(pairs["dominant"], pairs["dominated"], strict=True)
+    table = {
+        "Null hypothesis": [f"{groups.names[a]} {verb} {groups.names[b]}" for a, b in claims],
+        "Statistic": pairs["statistic"],
+        "p-value": pairs["pvalue"],
+    }
+    if len(groups) > 2 and not establishes:
+        table["Holm p-value"] = pairs["pvalue_holm"]
+    return [pd.DataFrame(table)]
+
+
+def pair_notes(comparison: CurveComparison, law: PairwiseLaw, combine: str | None) -> list[str]:
+    """Say which of several pairs decides the test, and where to find those not shown."""
+    notes, count = [], len(comparison.tested)
+    if count > 1 and len(law.pairs) > 1:
+        claim = comparison.groups.claim(law.deciding.dominant, law.deciding.dominated)
+        if combine == "minimum":
+            rule = "the smallest statistic"
+        elif comparison.needs_all:
+            rule = "the largest p-value"
+        else:
+            rule = f"the smallest p-value, which is multiplied by {count}"
+        notes.append(f'The deciding pair is "{claim}", with {rule}.')
+    if len(law.pairs) > _MOST_PAIRS_SHOWN:
+        notes.append(f"results.pairs lists all {len(law.pairs):,} ordered pairs.")
+    return notes

@@ -1,0 +1,236 @@
+"""How the rows were sampled: the variance that this implies, and how to redraw from it.
+
+A design sorts the rows into units, which are redrawn whole, and the units into parts, which are
+redrawn apart from each other. A resample is one multiplier per unit. The parts of a survey are its
+strata; independent rows and pairs are surveys in which each row is a unit.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._typing import BoolArray, FloatArray, IntArray
+from ..numerics.blocks import MEMORY_BUDGET, block_slices
+from ..numerics.ranks import renumber
+from ..numerics.ratios import skewness
+from .multipliers import bootstrap_counts, count_draws, random_subsets, stationary_counts
+from .summands import Summands
+
+
+class Design(ABC):
+    """What the tests need to know about the sampling.
+
+    Attributes
+    ----------
+    units : ndarray
+        Each row's unit. The units of one part have consecutive numbers.
+    part_sizes, part_starts, part_of_unit : ndarray
+        The number of units in each part, its first unit, and each unit's part.
+    """
+
+    def __init__(self, units: IntArray, part_sizes: IntArray) -> None:
+        self.units, self.part_sizes = units, part_sizes
+        self.n_units = int(part_sizes.sum())
+        self.part_starts = part_sizes.cumsum() - part_sizes
+        self.part_of_unit = np.repeat(np.arange(len(part_sizes)), part_sizes)
+
+    @abstractmethod
+    def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Draw bootstrap resamples, as an array of shape (size, units) with mean one."""
+
+    @abstractmethod
+    def subsamples(self, lengths: IntArray, rng: np.random.Generator, size: int) -> BoolArray:
+        """Mark `lengths` units of each part, in an array of shape (size, units)."""
+
+    @abstractmethod
+    def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        """Return the variance of some estimates, or of the difference of two sets of them.
+
+        The first row is the variance over resamples and the second corrects its known bias.
+        """
+
+    @abstractmethod
+    def degrees_of_freedom(self, summands: Summands) -> float:
+        """Return the degrees of freedom behind one group's variance."""
+
+    @abstractmethod
+    def effective_size(self, summands: Summands) -> float:
+        """Return the number of independent rows that would be as precise."""
+
+    def n_shared(self, groups: Sequence[IntArray]) -> int:
+        """Count the units that hold rows of more than one group, given the rows of each."""
+        present = [np.bincount(self.units[rows], minlength=self.n_units) > 0 for rows in groups]
+        return int(np.count_nonzero(np.sum(present, axis=0) > 1))
+
+    def skewness(self, estimates: Sequence[Summands], point: int) -> float:
+        """Return the skewness of one estimate, or of a difference, for independent units."""
+        totals = next(self.influence(estimates, self.units, self.n_units, np.array([point])))
+        return float(skewness(totals[:, 0]) / np.sqrt(self.n_units))
+
+    def parts(self, summands: Summands) -> IntArray:
+        """Return the part to which each of the rows belongs."""
+        return self.part_of_unit[self.units[summands.rows]]
+
+    def independent_equivalent(self, summands: Summands) -> float:
+        """Return the variance of one summand over that of the estimates."""
+        variance = self.variances([summands], np.arange(len(summands.variance)))[0].sum()
+        spread = summands.variance.sum()
+        return float(spread / variance) if min(spread, variance) > 0 else np.inf
+
+    def influence(
+        self, estimates: Sequence[Summands], labels: IntArray, n_labels: int, points: IntArray
+    ) -> Iterator[FloatArray]:
+        """Yield each label's part in an estimate, or in a difference, a few points at a time."""
+        for block in block_slices(len(points), n_labels, MEMORY_BUDGET):
+            totals = [e.influence(labels[e.rows], n_labels, points[block]) for e in estimates]
+            yield totals[0] - totals[1] if len(totals) == 2 else totals[0]
+
+
+class Survey(Design):
+    """Clusters drawn with replacement within strata, redrawn by the bootstrap of Rao and Wu.
+
+    Parameters
+    ----------
+    strata : ndarray
+        Each row's stratum, numbered from zero without gaps.
+    clusters : ndarray, optional
+        Each row's cluster, as an integer that counts only within its stratum.
+    """
+
+    def __init__(self, strata: IntArray, clusters: IntArray | None = None) -> None:
+        if clusters is None:
+            clusters = np.arange(len(strata))
+        width = int(clusters.max()) + 1
+        keys, units = renumber(strata.astype(np.int64) * width + clusters)
+        super().__init__(units, np.bincount(keys // width))
+        self._rescaling = (self.part_sizes / np.maximum(self.part_sizes - 1, 1))[self.part_of_unit]
+
+    def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        sizes = np.repeat(self.part_sizes, self.part_sizes - 1)
+        draws = (rng.random((size, len(sizes))) * sizes).astype(np.intp)
+        draws += np.repeat(self.part_starts, self.part_sizes - 1)
+        return count_draws(draws, self.n_units) * self._rescaling
+
+    def subsamples(self, lengths: IntArray, rng: np.random.Generator, size: int) -> BoolArray:
+        parts = zip(self.part_sizes.tolist(), lengths.tolist(), strict=True)
+        return np.hstack([random_subsets(rng, size, total, count) for total, count in parts])
+
+    def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        units = [self.units[each.rows] for each in estimates]
+        if np.bincount(np.concatenate(units)).max() == 1:
+            squares = sum(
+                each.sum_of_squares(each.weights**2 * self._rescaling[own])[points]
+                for each, own in zip(estimates, units, strict=True)
+            )
+        else:
+            blocks = self.influence(estimates, self.units, self.n_units, points)
+            squares = np.concatenate([self._rescaling @ totals**2 for totals in blocks])
+        strata = self.part_of_unit[self.units]
+        blocks = self.influence(estimates, strata, len(self.part_sizes), points)
+        between = np.concatenate([1 / (self.part_sizes - 1) @ totals**2 for totals in blocks])
+        return np.tile(np.maximum(squares - between, 0.0), (2, 1))
+
+    def degrees_of_freedom(self, summands: Summands) -> float:
+        shares = np.bincount(self.units[summands.rows], summands.weights)
+        n_units = np.count_nonzero(shares)
+        n_strata = np.count_nonzero(np.bincount(self.parts(summands)))
+        return max(1.0, float((n_units - n_strata) / (n_units * (shares @ shares))))
+
+    def effective_size(self, summands: Summands) -> float:
+        weights = summands.weights
+        # With this factor, equal weights and no clusters give back the number of rows.
+        unbiased = len(weights) / (len(weights) - 1)
+        return min(float(1 / (weights @ weights)), unbiased * self.independent_equivalent(summands))
+
+
+class IndependentRows(Survey):
+    """Unweighted rows, redrawn by the ordinary bootstrap within each group, or as pairs."""
+
+    def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        counts = [bootstrap_counts(rng, size, n) for n in self.part_sizes.tolist()]
+        return np.hstack(counts, dtype=float)
+
+    def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        if len(self.part_sizes) == 1:
+            return super().variances(estimates, points) * [[1 - 1 / self.n_units], [1]]
+        divisors = [np.array([[len(e.rows)], [len(e.rows) - 1]]) for e in estimates]
+        return np.sum([e.variance[points] / d for e, d in zip(estimates, divisors, strict=True)], 0)
+
+    def degrees_of_freedom(self, summands: Summands) -> float:
+        return len(summands.rows) - 1.0
+
+    def effective_size(self, summands: Summands) -> float:
+        return float(len(summands.rows))
+
+
+class TimeSeries(Design):
+    """Stationary series, redrawn by the stationary bootstrap of Politis and Romano.
+
+    Parameters
+    ----------
+    series : ndarray
+        The series that each row belongs to. Within one, the rows are in time order.
+    block_lengths : ndarray
+        The mean block length for each series.
+    """
+
+    def __init__(self, series: IntArray, block_lengths: FloatArray) -> None:
+        units = np.argsort(np.argsort(series, kind="stable"))
+        super().__init__(units, np.bincount(series))
+        self.block_lengths = block_lengths
+
+    def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        parts = zip(self.part_sizes, self.block_lengths, strict=True)
+        return np.hstack([stationary_counts(rng, size, *part) for part in parts], dtype=float)
+
+    def subsamples(self, lengths: IntArray, rng: np.random.Generator, size: int) -> BoolArray:
+        # The windows of all series lie equally far through them.
+        starts = (rng.random((size, 1)) * (self.part_sizes - lengths + 1)).astype(np.intp)
+        elapsed = np.arange(self.n_units) - (self.part_starts + starts)[:, self.part_of_unit]
+        return (elapsed >= 0) & (elapsed < lengths[self.part_of_unit])
+
+    def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        parts = {self.parts(each)[0] for each in estimates}
+        if len(parts) > 1:
+            return self.variances(estimates[:1], points) + self.variances(estimates[1:], points)
+        (part,) = parts
+        n, block = int(self.part_sizes[part]), self.block_lengths[part]
+        windows = np.array([_spectral_window(n, block), _spectral_window(n, max(1, block / 2))])
+        blocks = self.influence(estimates, self.units - self.part_starts[part], n, points)
+        spectra = (np.fft.rfft(terms, axis=0) for terms in blocks)
+        whole, half = np.hstack([windows @ (z.real**2 + z.imag**2) for z in spectra]).clip(0)
+        # The bias falls as 1 / block, so doubling the step from half the block removes it.
+        return np.array([whole, np.maximum(whole, 2 * whole - half) * (1 + 2 * block / n)])
+
+    def degrees_of_freedom(self, summands: Summands) -> float:
+        return max(1.0, float(len(summands.rows) / self.block_lengths[self.parts(summands)[0]] - 1))
+
+    def effective_size(self, summands: Summands) -> float:
+        return min(float(len(summands.rows)), self.independent_equivalent(summands))
+
+
+def automatic_block_length(series: FloatArray) -> float:
+    """Return the longer of the block lengths that suit the series and its absolute deviations.
+
+    Returns on assets are nearly uncorrelated while their sizes are not, and the distribution
+    function depends on both.
+    """
+    from arch.bootstrap import optimal_block_length
+
+    deviations = (series - np.median(series, axis=0)).reshape(len(series), -1).T
+    varying = [x / x.std() for x in (*deviations, *np.abs(deviations)) if np.ptp(x) > 0]
+    if not varying:
+        return 1.0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lengths = optimal_block_length(np.column_stack(varying))["stationary"]
+    return float(min(np.nanmax([1.0, *lengths]), len(series)))
+
+
+def _spectral_window(n: int, block: float) -> FloatArray:
+    """Return the weights on a squared real transform that give the variance of a resampled sum."""
+    lags = np.arange(n)
+    kernel = np.where(lags > 0, 2.0, 1.0) * (1 - lags / n) * (1 - 1 / block) ** lags
+    window = np.fft.rfft(kernel).real / n
+    window[1 : (n + 1) // 2] *= 2
+    return window
