@@ -7,7 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 RESULTS = Path(__file__).parent / "results"
-FAMILIES = ("monotonicity", "dominance", "inequality", "goodness_of_fit", "panel", "parallel")
+FAMILIES = [
+    *("monotonicity", "shape", "dominance", "conditional", "instrument"),
+    *("inequality", "goodness_of_fit", "panel", "parallel"),
+]
 #: A default that rejects a true null more often than this at 5%, beyond chance, has a fault.
 SIZE_LIMIT = 0.07
 

@@ -168,7 +168,9 @@ def _check_summaries(results: HypothesisTestResults, fit: _Fit) -> None:
 def _check_plots(results: HypothesisTestResults, fit: _Fit) -> None:
     from matplotlib.figure import Figure
 
-    for kind in ["data", "null"] + ["process"] * (results.process is not None):
+    for kind in results.plot_kinds:
+        if kind == "process" and results.process is None:
+            continue
         ax = Figure(dpi=30).add_subplot()
         figure = results.plot(kind, ax=ax)
         _require(any(axes.has_data() for axes in figure.axes), f"plot({kind!r}) drew nothing.")

@@ -57,6 +57,8 @@ class HypothesisTestResults:
     law: NullLaw
     #: The p-value by the chosen method.
     pvalue: float
+    #: The kinds of `plot`. Each but ``"null"`` calls the model's hook ``plot_<kind>``.
+    plot_kinds: tuple[str, ...] = ("data", "process", "null")
 
     def __init__(
         self, model: "HypothesisTest[Any]", plan: Plan, statistic: float, law: NullLaw
@@ -208,7 +210,8 @@ class HypothesisTestResults:
         ----------
         kind : {"data", "process", "null"}
             ``"data"`` pictures the hypothesis, ``"process"`` shows the evidence against its
-            critical value, and ``"null"`` shows the null law with the statistic marked.
+            critical value, and ``"null"`` shows the null law with the statistic marked. Some
+            tests add kinds of their own.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
 
@@ -217,7 +220,7 @@ class HypothesisTestResults:
         matplotlib.figure.Figure
             The figure drawn on.
         """
-        check_choice("kind", kind, ("data", "process", "null"))
+        check_choice("kind", kind, self.plot_kinds)
         with plots.canvas(ax) as axes:
             if kind == "null":
                 critical = self.critical_value(0.05)
