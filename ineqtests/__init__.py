@@ -22,9 +22,7 @@ from .goodness_of_fit import (
     KhmaladzeGoodnessOfFit,
 )
 from .goodness_of_fit.parametric import GoodnessOfFitResults
-from .inequality import FunctionalInequality
-from .inequality.confidence_set import ConfidenceSet
-from .inequality.power import LocalPower
+from .inequality import ConfidenceSet, FunctionalInequality, LocalPower
 from .monotonicity import StochasticMonotonicity
 from .panel import LongPanelMonotonicity, ShortPanelMonotonicity
 from .report.compare import compare

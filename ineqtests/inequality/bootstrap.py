@@ -12,16 +12,18 @@ recomputed too.
 import numpy as np
 
 from .._typing import BoolArray, FloatArray
-from .statistic import Criterion, Estimate, divide
+from ..numerics.blocks import block_sizes
+from ..numerics.ratios import contact_set, divide
+from .statistic import Criterion, Estimate
 
-#: The most kernel sums of one outcome that are held at once.
+#: The most kernel sums of one outcome that are held at once. It decides what a seed gives.
 MAX_SUMS = 2**19
 
 
-def contact_set(criterion: Criterion, estimate: Estimate) -> BoolArray:
-    """Return the cells at which the restriction may hold with equality."""
-    slack = estimate.studentized < -np.sqrt(np.log(criterion.windows.nobs))
-    return (estimate.weights > 0) & (criterion.loss.two_sided | ~slack)
+def binding_cells(criterion: Criterion, estimate: Estimate) -> BoolArray:
+    """Return the contact set: the cells at which the restriction may hold with equality."""
+    is_close = contact_set(estimate.studentized, np.sqrt(np.log(criterion.windows.nobs)))
+    return (estimate.weights > 0) & (criterion.loss.two_sided | is_close)
 
 
 class ContactSetBootstrap:
@@ -34,7 +36,7 @@ class ContactSetBootstrap:
         self, criterion: Criterion, outcomes: FloatArray, estimates: list[Estimate]
     ) -> None:
         self.criterion = criterion
-        weights = np.array([each.weights * contact_set(criterion, each) for each in estimates])
+        weights = np.array([each.weights * binding_cells(criterion, each) for each in estimates])
         # An outcome that is slack everywhere adds nothing to any draw.
         binding = weights.any(axis=2)
         self.owners = np.nonzero(binding)[0]
@@ -47,8 +49,8 @@ class ContactSetBootstrap:
 
     def __call__(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Return `size` draws of each set's statistic, as draws by sets."""
-        step = max(MAX_SUMS // self.criterion.windows.grid.size, 1)
-        parts = [self._mean_losses(rng, min(step, size - done)) for done in range(0, size, step)]
+        counts = block_sizes(size, self.criterion.windows.grid.size, MAX_SUMS)
+        parts = [self._mean_losses(rng, count) for count in counts]
         return np.concatenate(parts) * self.total_weights - self.centres
 
     def _mean_losses(self, rng: np.random.Generator, size: int) -> FloatArray:
@@ -60,8 +62,7 @@ class ContactSetBootstrap:
             weights = self.weights[j]
             if rho_power:
                 weights = weights * divide(root_squares, self.root_squares[j]) ** rho_power
-            losses[:, owner] += np.vecdot(
-                loss(divide(sums[j] - self.sums[j], root_squares)), weights
-            )
+            ratios = divide(sums[j] - self.sums[j], root_squares)
+            losses[:, owner] += np.vecdot(loss(ratios), weights)
             masses[:, owner] += weights.sum(axis=-1)
         return divide(losses, masses)

@@ -1,13 +1,21 @@
 """The data and choices on which the test is known not to hold its level."""
 
 import numpy as np
+import pandas as pd
 
 from .._typing import FloatArray
+from ..base.checks import listing
 from ..base.data import Variable
-from .statistic import Criterion, divide
-from .tuning import MIN_WINDOW_ROWS
+from ..base.errors import warn
+from ..numerics.ratios import skewness
+from ..report.cells import in_prose
+from .inversion import RESULT_COLUMNS
+from .options import MIN_WINDOW_ROWS
+from .statistic import Criterion, Restrictions
 
+#: With 50 rows the bootstrap rejects 10% of true nulls or more if the outcome is skewed.
 MIN_ROWS = 100
+#: With fewer values, a default window holds only a few of them.
 MIN_DISTINCT_VALUES = 10
 #: The skewness of a window's mean beyond which the studentized bootstrap rejects too often.
 MAX_SKEWNESS = 0.3
@@ -15,8 +23,52 @@ MAX_SKEWNESS = 0.3
 MIN_POINTS_PER_WINDOW = 3
 
 
-def design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[str]:
-    """Return the cautions that do not depend on the outcomes."""
+def size_cautions(
+    restrictions: Restrictions, outcomes: FloatArray, names: list[str], method: str
+) -> list[str]:
+    """Return the reasons to doubt a test of these outcomes, which are given by rows."""
+    criterion = restrictions.criterion
+    cautions = _design_cautions(criterion, restrictions.data["exog"], method)
+    cautions += _rarity_cautions(criterion, outcomes, names)
+    return list(dict.fromkeys(cautions + _skewness_cautions(criterion, outcomes, names, method)))
+
+
+def warn_of_untested_groups(restrictions: Restrictions) -> None:
+    """Name any group of ``by`` in which no cell is tested."""
+    if by := restrictions.data.get("by"):
+        is_tested = restrictions.criterion.tested.reshape(len(by.labels), -1).any(axis=1)
+        if not is_tested.all():
+            warn(
+                f"The groups {listing(by.labels[~is_tested])} of {by.name!r} have too few rows "
+                "in the domain and are not tested. Merge them with others to include them."
+            )
+
+
+def axes_at_edge(table: pd.DataFrame) -> list[str]:
+    """Return the parameters for which a confidence set reaches the edge of its grid."""
+    grid = table.drop(columns=RESULT_COLUMNS)
+    low, high, inside = grid.min(), grid.max(), grid[table["accepted"]]
+    return list(grid.columns[((inside.min() == low) | (inside.max() == high)) & (low < high)])
+
+
+def grid_warnings(table: pd.DataFrame) -> list[str]:
+    """Say if a confidence set is empty, or may extend beyond its grid."""
+    if not table["accepted"].any():
+        best = table.sort_values(["pvalue", "statistic"], ascending=[False, True]).iloc[0]
+        where = ", ".join(f"{k} = {in_prose(v)}" for k, v in best.drop(RESULT_COLUMNS).items())
+        return [
+            "The confidence set is empty: the model is rejected, or the grid misses the set. "
+            f"The best point is {where}; try a wider or finer grid around it."
+        ]
+    if names := axes_at_edge(table):
+        return [
+            f"The confidence set touches the edge of the grid for {listing(names)}, "
+            "so it may extend further. Widen the grid."
+        ]
+    return []
+
+
+def _design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[str]:
     windows, grid = criterion.windows, criterion.windows.grid
     is_asymptotic = method == "asymptotic"
     cautions = []
@@ -32,7 +84,7 @@ def design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[s
             f"With {windows.nobs // grid.n_groups} rows{where}, fewer than {MIN_ROWS}, the test "
             f"can reject too often. {remedy}, or check its size with rejection_rates."
         )
-    elif thin > 0.05:
+    elif thin > 0.05:  # a few thin windows at the edges carry little weight
         cautions.append(
             f"{thin:.0%} of the windows hold fewer than {MIN_WINDOW_ROWS} rows, which distorts "
             "the p-value. Widen the bandwidth, narrow the domain or use fewer regressors."
@@ -62,7 +114,7 @@ def design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[s
     return cautions
 
 
-def skewness_cautions(
+def _skewness_cautions(
     criterion: Criterion, outcomes: FloatArray, names: list[str], method: str
 ) -> list[str]:
     """Flag outcomes with a long tail on the side that the null allows.
@@ -75,8 +127,8 @@ def skewness_cautions(
         return []
     rows = np.median(criterion.windows.rows_per_cell[criterion.tested])
     # An outcome far from zero is skewed about its mean only, and is then in no danger.
-    skewness = -np.array([_skewness(outcomes), _skewness(outcomes - outcomes.mean(1)[:, None])])
-    risk = (np.abs(skewness) if criterion.loss.two_sided else skewness).min(axis=0)
+    tails = -np.array([skewness(outcomes), skewness(outcomes - outcomes.mean(1)[:, None])])
+    risk = (np.abs(tails) if criterion.loss.two_sided else tails).min(axis=0)
     remedy = 'weighting="uniform"' if method == "bootstrap" else 'method="bootstrap"'
     return [
         f"{name} is strongly skewed for windows of about {rows:,.0f} rows, so the test can reject "
@@ -87,7 +139,7 @@ def skewness_cautions(
     ]
 
 
-def rarity_cautions(criterion: Criterion, outcomes: FloatArray, names: list[str]) -> list[str]:
+def _rarity_cautions(criterion: Criterion, outcomes: FloatArray, names: list[str]) -> list[str]:
     """Flag outcomes that are zero so often that a window's standard error rests on a few rows."""
     rows = np.median(criterion.windows.rows_per_cell[criterion.tested])
     if criterion.rho_power == criterion.loss.p or rows < MIN_WINDOW_ROWS:
@@ -98,9 +150,3 @@ def rarity_cautions(criterion: Criterion, outcomes: FloatArray, names: list[str]
         for name, count in zip(names, rows * np.mean(outcomes != 0, axis=1), strict=True)
         if 0 < count < MIN_WINDOW_ROWS
     ]
-
-
-def _skewness(columns: FloatArray) -> FloatArray:
-    """Return each column's standardized third moment about zero."""
-    scaled = divide(columns, np.sqrt(np.mean(columns**2, axis=1, keepdims=True)))
-    return np.mean(scaled * scaled**2, axis=1)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,15 @@ from .._typing import FloatArray
 from ..base.checks import as_floats
 from ..base.columns import split_columns, to_numbers
 from ..base.distributions import SimulatedLaw
+from ..base.domain import as_columns
 from ..base.plan import Plan
 from .bootstrap import MAX_SUMS, ContactSetBootstrap
-from .statistic import Criterion
+from .statistic import Criterion, Restrictions, orient
 
 RESULT_COLUMNS = ["statistic", "pvalue", "accepted"]
+#: Each point takes a millisecond or more, so a larger grid is likely a mistake.
 MAX_POINTS = 1_000_000
-#: Points are tested in lots that hold about this many numbers.
+#: Points are tested in lots that hold about this many numbers, or 64 MB.
 LOT_NUMBERS = 2**23
 
 
@@ -55,6 +57,21 @@ def read_parameters(parameters: Any) -> pd.DataFrame:
     return points
 
 
+def moments_at(
+    restrictions: Restrictions, moments: Callable[..., Any], point: FloatArray
+) -> FloatArray:
+    """Return the user's moments at one point, signed like the outcomes, as moments by rows."""
+    theta, data = float(point[0]) if len(point) == 1 else point, restrictions.data
+    values = moments(theta, data["endog"].values, data["exog"].values)
+    columns = as_columns(f"moments, at theta = {theta},", values, len(data["exog"].values), "row")
+    if (count := len(restrictions.criterion.weighting)) not in (1, len(columns)):
+        raise ValueError(
+            f"weighting has {count} columns but there are {len(columns)} moments. "
+            "Use a weighting with one column."
+        )
+    return orient(columns, restrictions.sign)
+
+
 def invert(
     criterion: Criterion, moments: Iterable[FloatArray], plan: Plan, batch_size: int
 ) -> tuple[FloatArray, FloatArray]:
@@ -80,9 +97,7 @@ def invert(
             pvalues += [law.sf(each.statistic) for law, each in zip(laws, estimates, strict=True)]
         else:
             # Moments that are zero throughout the domain satisfy every restriction.
-            pvalues += [
-                scipy.special.ndtr(-e.statistic) if e.weights.any() else 1.0 for e in estimates
-            ]
+            pvalues += [scipy.special.ndtr(-e.statistic) if e.centre else 1.0 for e in estimates]
     return np.array(statistics), np.array(pvalues)
 
 

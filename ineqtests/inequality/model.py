@@ -3,34 +3,42 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import scipy
 
-from .._typing import FloatArray, IntArray, Seed
-from ..base.checks import check_choice, check_number, explain_keywords, listing
+from .._typing import FloatArray, Seed
+from ..base.checks import check_choice, check_number, explain_keywords
 from ..base.distributions import NullLaw
-from ..base.errors import DataError, SizeWarning, warn
-from ..base.methods import make_plan
+from ..base.domain import check_weighting
+from ..base.errors import SizeWarning, warn
+from ..base.methods import check_served, make_plan
+from ..base.model import HypothesisTest
 from ..base.plan import Plan
-from .asymptotic import Loss
+from ..base.references import cite
+from ..base.reporting import Header
+from ..base.results import HypothesisTestResults
+from . import plot, reporting
 from .bootstrap import ContactSetBootstrap
-from .cautions import design_cautions, rarity_cautions, skewness_cautions
-from .confidence_set import ConfidenceSet
-from .inversion import end_points, invert, read_parameters
+from .cautions import grid_warnings, size_cautions, warn_of_untested_groups
+from .inversion import end_points, invert, moments_at, read_parameters
+from .options import evaluate_on_grid, group_codes, read_restrictions
 from .power import LocalPower, local_power
-from .reporting import WORDING, InequalityReporting
-from .statistic import Criterion
-from .tuning import as_columns, evaluate_on_grid, make_windows
+from .results import ConfidenceSet
+from .statistic import orient
 from .windows import Windows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: Beyond this power the centring constant swamps the statistic in floating point.
 MAX_P = 40
 WEIGHTINGS = ("inverse-se", "uniform", "inverse-rho")
 
 
-class FunctionalInequality(InequalityReporting):
+class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
     """Test that conditional means are at most, at least or exactly zero everywhere.
 
     The statistic of Lee, Song and Whang integrates the ``p``-th power of a kernel estimate
@@ -61,7 +69,8 @@ class FunctionalInequality(InequalityReporting):
         windows with fewer than ten rows.
     grid : int or array_like, optional
         The number of points along a regressor, or evenly spaced points; with several
-        regressors, one entry for each. By default 8 per bandwidth (4 for two regressors, then 3).
+        regressors, one entry for each. So ``[5]`` is five cells, and not one point. By default 8
+        per bandwidth (4 for two regressors, then 3).
     by : array_like, optional
         Discrete covariates. The restriction is tested jointly within all their groups.
     missing : {"raise", "drop"}
@@ -82,7 +91,9 @@ class FunctionalInequality(InequalityReporting):
     True
     """
 
+    title = "Functional Inequality Test"
     inputs = {"endog": "numbers", "exog": "numbers", "by": "labels"}
+    bypasses = {"bootstrap": ("resample",)}
 
     def __init__(
         self,
@@ -91,43 +102,36 @@ class FunctionalInequality(InequalityReporting):
         *,
         restriction: str = "<=",
         p: float = 1,
-        weighting: str | Callable[..., Any] = "inverse-se",
+        weighting: str | Callable[..., Any] | None = "inverse-se",
         bandwidth: Any = None,
         domain: Any = None,
         grid: Any = None,
         by: Any = None,
         missing: str = "raise",
     ) -> None:
-        self._restriction = check_choice("restriction", restriction, WORDING)
+        check_choice("restriction", restriction, reporting.WORDING)
         if not 1 <= check_number("p", p) <= MAX_P:
             raise ValueError(f"p must be at least 1 and at most {MAX_P}; got {p!r}.")
-        if not callable(weighting):
-            check_choice("weighting, unless a function,", weighting, WEIGHTINGS)
+        weighting = check_weighting(weighting, WEIGHTINGS, "inverse-se")
         super().__init__(endog, exog, missing=missing, by=by)
-        if self.exog is None:
-            raise DataError("FunctionalInequality needs a continuous regressor, as in 'y ~ x'.")
-        self.data["exog"].require_variation()
+        tuning = {"bandwidth": bandwidth, "domain": domain, "grid": grid}
+        self._restrictions = read_restrictions(self.data, restriction, p, weighting, **tuning)
+        self.null_hypothesis, self.alternative_hypothesis = reporting.hypotheses(self._restrictions)
+        warn_of_untested_groups(self._restrictions)
 
-        windows, tested = make_windows(self.data["exog"], self._groups(), bandwidth, domain, grid)
-        self._weighting_name = weighting if isinstance(weighting, str) else "function"
-        loss = Loss(float(p), two_sided=restriction == "==")
-        rho_power = {"inverse-se": 0, "inverse-rho": p - 1}.get(self._weighting_name, p)
-        weights = self._weights(weighting, windows)
-        self._criterion = Criterion(windows, loss, tested, rho_power, weights)
-        self._estimate = self._criterion.estimate(self._oriented(self.endog.T))
-        self._check_coverage()
-        self._state_hypotheses()
+    def observed_statistic(self) -> float:
+        return self._restrictions.estimate.statistic
 
     def compute_statistic(self, endog: FloatArray, exog: FloatArray) -> float:
-        if endog is self.endog and exog is self.exog:
-            return self._estimate.statistic
-        own = self._criterion.windows
-        groups = self._groups() if "by" in self.data else np.zeros(len(exog), dtype=int)
-        windows = own if exog is self.exog else Windows(exog, groups, own.grid, own.bandwidth)
-        criterion = dataclasses.replace(self._criterion, windows=windows)
-        return criterion.estimate(self._oriented(endog.T)).statistic
+        criterion = self._restrictions.criterion
+        if exog is not self.exog:
+            own, groups = criterion.windows, group_codes(self.data, len(exog))
+            windows = Windows(exog, groups, own.grid, own.bandwidth)
+            criterion = dataclasses.replace(criterion, windows=windows)
+        return criterion.estimate(orient(endog.T, self._restrictions.sign)).statistic
 
     def draw_statistics(self, rng: np.random.Generator, size: int, **keywords: Any) -> FloatArray:
+        check_served(self, "draw_statistics", keywords.get("scheme"))
         return self._bootstrap(rng, size)[:, 0]
 
     def asymptotic_distribution(self) -> NullLaw:
@@ -135,7 +139,43 @@ class FunctionalInequality(InequalityReporting):
 
     def cautions(self, plan: Plan) -> list[str]:
         names = [repr(name) for name in self.data["endog"].names]
-        return self._cautions(self._oriented(self.endog.T), names, plan.method)
+        return size_cautions(self._restrictions, self._restrictions.outcomes, names, plan.method)
+
+    def tuning(self, plan: Plan) -> dict[str, Any]:
+        return reporting.settings(self._restrictions)
+
+    def citations(self, plan: Plan) -> list[str]:
+        own = self._restrictions
+        has_our_weighting = own.weighting == "inverse-se" and own.criterion.loss.p > 1
+        is_ours = plan.method == "bootstrap" or has_our_weighting
+        return cite("lee2012testing", *["ineqtests"] * is_ours)
+
+    def compute_process(self) -> pd.DataFrame:
+        return reporting.process_frame(self._restrictions)
+
+    def locate(self) -> dict[str, Any]:
+        return reporting.location(self._restrictions)
+
+    def summary_header(self, results: HypothesisTestResults) -> Header:
+        (left, right), criterion = super().summary_header(results), self._restrictions.criterion
+        if by := self.data.get("by"):
+            left["By"] = by.name
+        left["Norm"] = f"L{criterion.loss.p:g}, {self._restrictions.weighting}"
+        right["Bandwidth"] = tuple(criterion.windows.bandwidth)
+        right["Grid points"] = int(criterion.tested.sum())
+        return left, right
+
+    def summary_tables(self, results: HypothesisTestResults) -> list[pd.DataFrame]:
+        return reporting.layer_tables(self._restrictions)
+
+    def summary_notes(self, results: HypothesisTestResults) -> list[str]:
+        return [reporting.domain_note(self._restrictions)]
+
+    def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
+        plot.plot_means(ax, self._restrictions)
+
+    def plot_process(self, ax: "Axes", results: HypothesisTestResults) -> None:
+        plot.plot_evidence(ax, self._restrictions, results)
 
     @explain_keywords
     def local_power(self, alternative: Any, *, alpha: float = 0.05) -> LocalPower:
@@ -168,11 +208,9 @@ class FunctionalInequality(InequalityReporting):
         """
         alpha = check_number("alpha", alpha, above=0, below=1)
         function = alternative if callable(alternative) else lambda *_: alternative
-        grid, outcomes = self._criterion.windows.grid, self._oriented(self.endog.T)
-        means = evaluate_on_grid("alternative", function, grid, self._labels, len(outcomes))
-        return local_power(
-            self._criterion, outcomes, self._estimate, self._oriented(means), self._labels, alpha
-        )
+        grid = self._restrictions.criterion.windows.grid
+        means = evaluate_on_grid("alternative", function, grid, self.data)
+        return local_power(self._restrictions, orient(means, self._restrictions.sign), alpha)
 
     @explain_keywords
     def confidence_set(
@@ -228,102 +266,31 @@ class FunctionalInequality(InequalityReporting):
         theta        4.4    5.4
         """
         if not callable(moments):
-            raise TypeError(
-                f"moments must be a function of (theta, endog, exog); got {moments!r:.60}."
-            )
+            raise TypeError(f"moments must be a function of (theta, endog, exog): {moments!r:.60}.")
         alpha = check_number("alpha", alpha, above=0, below=1)
         plan = make_plan(self, method, n_resamples, rng, n_jobs, progress)
         if plan.method == "bootstrap" and alpha < 1 / (n_resamples + 1):
-            raise ValueError(
-                f"{n_resamples} resamples can reject nothing at alpha={alpha}. Use more."
-            )
+            raise ValueError(f"{n_resamples} resamples can reject nothing at {alpha=}. Use more.")
         points = read_parameters(parameters)
 
-        evaluate = functools.partial(self._moments_at, moments)
+        evaluate = functools.partial(moments_at, self._restrictions, moments)
         columns = map(evaluate, points.to_numpy(copy=True))
-        statistics, pvalues = invert(self._criterion, columns, plan, self.batch_size)
+        statistics, pvalues = invert(self._restrictions.criterion, columns, plan, self.batch_size)
         table = points.assign(statistic=statistics, pvalue=pvalues, accepted=pvalues > alpha)
 
         ends = np.vstack([evaluate(point) for point in points.to_numpy()[end_points(table)]])
-        cautions = list(dict.fromkeys(self._cautions(ends, ["A moment"] * len(ends), plan.method)))
+        cautions = size_cautions(self._restrictions, ends, ["A moment"] * len(ends), plan.method)
         settings = {"method": plan.method, **self.tuning(plan)}
         if plan.method == "bootstrap":
             settings |= {"n_resamples": plan.n_resamples, "seed": plan.seed}
-        header = {
-            "Observations": self.nobs,
-            "Dropped (missing)": self.n_dropped,
-            "Bandwidth": settings["bandwidth"],
-        }
-        found = ConfidenceSet(table, alpha, settings, header, cautions)
+        header = {"Observations": self.nobs, "Dropped (missing)": self.n_dropped}
         for message in cautions:
             warn(message, SizeWarning)
-        for message in found._grid_warnings():
+        for message in grid_warnings(table):
             warn(message)
-        return found
+        return ConfidenceSet(table, alpha, settings, header, cautions)
 
     @functools.cached_property
     def _bootstrap(self) -> ContactSetBootstrap:
-        outcomes = self._oriented(self.endog.T)
-        return ContactSetBootstrap(self._criterion, outcomes[None], [self._estimate])
-
-    def _oriented(self, columns: FloatArray) -> FloatArray:
-        """Sign outcomes so that positive values violate an inequality."""
-        return -columns if self._restriction == ">=" else columns
-
-    def _groups(self) -> IntArray:
-        if "by" not in self.data:
-            return np.zeros(self.nobs, dtype=int)
-        by = self.data["by"]
-        if 5 * (count := by.values.max() + 1) > self.nobs:
-            raise DataError(
-                f"{by.name!r} makes {count:,} groups of {self.nobs:,} rows, too many for by. "
-                "If it is continuous, make it a regressor."
-            )
-        return by.values
-
-    def _weights(self, weighting: str | Callable[..., Any], windows: Windows) -> FloatArray:
-        grid = windows.grid
-        if isinstance(weighting, str):
-            return np.ones((1, grid.size))
-        weights = evaluate_on_grid("weighting", weighting, grid, self._labels, self.endog.shape[1])
-        if weights.min() < 0 or not weights[:, windows.rows_per_cell > 0].any():
-            raise ValueError(
-                "weighting must be non-negative, and positive somewhere near the data."
-            )
-        return weights
-
-    def _check_coverage(self) -> None:
-        """Refuse an outcome that cannot be tested, and name any group that is not."""
-        tested = self._criterion.tested
-        for name, roots in zip(self.data["endog"].names, self._estimate.root_squares, strict=True):
-            if not roots[tested].any():
-                raise DataError(
-                    f"{name!r} is zero in every row near the domain, so it satisfies any "
-                    "restriction and has no standard error. Leave it out, or change the domain."
-                )
-        if not self._estimate.weights.any():
-            raise DataError("weighting is zero wherever there is something to test. Widen it.")
-        if self._labels is not None:
-            untested = self._labels[~tested.reshape(len(self._labels), -1).any(axis=1)]
-            if len(untested):
-                warn(
-                    f"The groups {listing(untested)} of {self.data['by'].name!r} have too few rows "
-                    "in the domain and are not tested. Merge them with others to include them."
-                )
-
-    def _cautions(self, outcomes: FloatArray, names: list[str], method: str) -> list[str]:
-        cautions = design_cautions(self._criterion, self.data["exog"], method)
-        cautions += rarity_cautions(self._criterion, outcomes, names)
-        return cautions + skewness_cautions(self._criterion, outcomes, names, method)
-
-    def _moments_at(self, moments: Callable[..., Any], point: FloatArray) -> FloatArray:
-        theta = float(point[0]) if len(point) == 1 else point
-        values = moments(theta, self.endog, self.exog)
-        columns = as_columns(f"moments, at theta = {theta},", values, self.nobs, "row")
-        weights = self._criterion.weighting
-        if len(weights) not in (1, len(columns)):
-            raise ValueError(
-                f"weighting has {len(weights)} columns but there are {len(columns)} moments. "
-                "Use a weighting with one column."
-            )
-        return self._oriented(columns)
+        own = self._restrictions
+        return ContactSetBootstrap(own.criterion, own.outcomes[None], [own.estimate])

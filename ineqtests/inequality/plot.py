@@ -2,43 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .._typing import BoolArray, FloatArray
+from .._typing import FloatArray
+from ..base.results import HypothesisTestResults
 from ..report import plots
 from ..report.cells import in_prose
-from .grid import Grid
+from .reporting import layer_labels
+from .statistic import Restrictions, conditional_means
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: The standard errors on each side of a pointwise 95% band.
 BAND = 1.96
+#: More maps than this are too small to read.
 MOST_MAPS = 12
 VIOLATION = "Violation, in standard errors"
 
 
-@dataclass(frozen=True)
-class Surface:
+class Layers:
     """How to draw arrays of outcomes by cells: as a curve or a map for each outcome and group."""
 
-    grid: Grid
-    shown: BoolArray
-    regressors: tuple[str, ...]
-    #: The name of each pair of an outcome and a group, with the group varying fastest.
-    labels: list[str]
-    #: A map holds the regressors after the second at their values in this cell.
-    focus: int
+    def __init__(self, restrictions: Restrictions) -> None:
+        self.grid, self.shown = restrictions.criterion.windows.grid, restrictions.criterion.tested
+        self.regressors, self.labels = restrictions.data["exog"].names, layer_labels(restrictions)
+        self.is_curve = len(self.regressors) == 1
+        # A map holds the regressors after the second at their values where the evidence peaks.
+        self._held: Any = np.unravel_index(restrictions.peak[1], self.grid.full_shape)[3:]
 
-    @property
-    def is_curve(self) -> bool:
-        """Whether there is one regressor."""
-        return len(self.regressors) == 1
-
-    def layers(self, values: FloatArray) -> FloatArray:
+    def split(self, values: FloatArray) -> FloatArray:
         """Return one curve or map for each label, with NaN where nothing is tested."""
         stacked = np.where(self.shown, values, np.nan).reshape(-1, *self.grid.shape)
         return stacked[(..., *self._held)]
@@ -46,17 +42,9 @@ class Surface:
     def draw_map(self, ax: "Axes", values: FloatArray, label: str, colors: str) -> None:
         """Draw one layer, with white at zero and a contour there."""
         first, second = self.grid.axes[:2]
-        (left, right), (bottom, top) = self.grid.domain[:2]
         reach = np.max(np.abs(np.nan_to_num(values))) or 1.0
-        image = ax.imshow(
-            values.T,
-            extent=(left, right, bottom, top),
-            origin="lower",
-            aspect="auto",
-            cmap=colors,
-            vmin=-reach,
-            vmax=reach,
-        )
+        style: dict[str, Any] = {"cmap": colors, "vmin": -reach, "vmax": reach, "origin": "lower"}
+        image = ax.imshow(values.T, extent=tuple(self.grid.domain[:2].flat), aspect="auto", **style)
         plots.color_bar(ax, image, label)
         if min(values.shape) > 1 and (values < 0).any() and (values > 0).any():
             ax.contour(first, second, values.T, levels=[0], colors="black", linewidths=1)
@@ -66,31 +54,27 @@ class Surface:
         ax.set_xlabel(self.regressors[0] + f" (at {at})" * bool(at), parse_math=False)
         ax.set_ylabel(self.regressors[1], parse_math=False)
 
-    @property
-    def _held(self) -> tuple[Any, ...]:
-        return np.unravel_index(self.focus, (self.grid.n_groups, *self.grid.shape))[3:]
 
-
-def plot_means(
-    ax: "Axes", surface: Surface, means: FloatArray, errors: FloatArray, restriction: str
-) -> None:
+def plot_means(ax: "Axes", restrictions: Restrictions) -> None:
     """Draw each conditional mean with its pointwise 95% band and the zero line."""
-    layers = zip(surface.labels, surface.layers(means), surface.layers(errors), strict=True)
-    if surface.is_curve:
-        x = surface.grid.axes[0]
-        for number, (label, mean, error) in enumerate(layers):
+    layers, outcomes = Layers(restrictions), restrictions.data["endog"].values.T
+    means, errors = map(layers.split, conditional_means(restrictions.criterion.windows, outcomes))
+    each = zip(layers.labels, means, errors, strict=True)
+    if layers.is_curve:
+        x = layers.grid.axes[0]
+        for number, (label, mean, error) in enumerate(each):
             style = plots.line_style(number)
             ax.plot(x, mean, label=label, **style)
             band = (mean - BAND * error, mean + BAND * error)
             ax.fill_between(x, *band, color=style["color"], alpha=0.18, linewidth=0)
         ax.axhline(0, color="black", linewidth=0.9)
-        ax.set(xlabel=surface.regressors[0], ylabel="Conditional mean, with pointwise 95% band")
-        ax.set_title(f"H0: conditional mean {restriction} 0")
+        ax.set(xlabel=layers.regressors[0], ylabel="Conditional mean, with pointwise 95% band")
+        ax.set_title(f"H0: conditional mean {restrictions.sign} 0")
         return
-    first, second = np.meshgrid(*surface.grid.axes[:2], indexing="ij")
-    colors = "RdBu" if restriction == ">=" else "RdBu_r"
-    for panel, (label, mean, error) in zip(_panels(ax, len(surface.labels)), layers, strict=True):
-        surface.draw_map(panel, mean, "Conditional mean\n(dots: band excludes 0)", colors)
+    first, second = np.meshgrid(*layers.grid.axes[:2], indexing="ij")
+    colors = "RdBu" if restrictions.sign == ">=" else "RdBu_r"
+    for panel, (label, mean, error) in zip(_panels(ax, len(layers.labels)), each, strict=True):
+        layers.draw_map(panel, mean, "Conditional mean\n(dots: band excludes 0)", colors)
         clear = np.abs(mean) > BAND * error
         panel.plot(first[clear], second[clear], "k.", markersize=2)
         panel.set_title(label, fontsize="medium", parse_math=False)
@@ -114,33 +98,28 @@ def _panels(ax: "Axes", count: int) -> Iterator["Axes"]:
         yield ax.figure.add_subplot(layout[number])
 
 
-def plot_evidence(
-    ax: "Axes",
-    surface: Surface,
-    violations: FloatArray,
-    average: float,
-    critical: float,
-) -> None:
-    """Draw where the null hypothesis is violated, and by how many standard errors.
-
-    `average` is the size of a constant violation with the same statistic, and `critical` that
-    of one at the critical value.
-    """
-    layers = surface.layers(violations)
-    if not surface.is_curve:
-        surface.draw_map(ax, np.fmax.reduce(layers), VIOLATION, "RdBu_r")
-        largest = "Largest over outcomes and groups. " * (len(layers) > 1)
+def plot_evidence(ax: "Axes", restrictions: Restrictions, results: HypothesisTestResults) -> None:
+    """Draw where the null hypothesis is violated, and by how many standard errors."""
+    estimate, layers = restrictions.estimate, Layers(restrictions)
+    violations = layers.split(restrictions.violations)
+    # The sizes of the constant violations that give the statistic and the critical value.
+    totals = estimate.centre + np.array([results.statistic, results.critical_value(0.05)])
+    losses = np.maximum(totals, 0) / estimate.weights.sum()
+    average, critical = losses ** (1 / restrictions.criterion.loss.p)
+    if not layers.is_curve:
+        layers.draw_map(ax, np.fmax.reduce(violations), VIOLATION, "RdBu_r")
+        largest = "Largest over outcomes and groups. " * (len(violations) > 1)
         ax.set_title(f"{largest}Average violation {average:.2f}, 5% critical value {critical:.2f}")
         return
-    x = surface.grid.axes[0]
-    for number, (name, layer) in enumerate(zip(surface.labels, layers, strict=True)):
+    x = layers.grid.axes[0]
+    for number, (name, layer) in enumerate(zip(layers.labels, violations, strict=True)):
         ax.plot(x, layer, label=name, **plots.line_style(number))
         shade: dict[str, Any] = {"color": plots.ALERT, "alpha": 0.15, "linewidth": 0}
         ax.fill_between(x, layer, where=layer > 0, interpolate=True, **shade)
     ax.axhline(0, color="black", linewidth=0.9)
     ax.axhline(average, color=plots.GREY, linestyle=":", label="Average violation")
     plots.critical_line(ax, critical)
-    ax.set(xlabel=surface.regressors[0], ylabel=VIOLATION)
+    ax.set(xlabel=layers.regressors[0], ylabel=VIOLATION)
 
 
 def plot_pvalue_curve(ax: "Axes", points: pd.DataFrame, pvalues: FloatArray, alpha: float) -> None:

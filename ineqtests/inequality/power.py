@@ -13,8 +13,9 @@ import pandas as pd
 import scipy
 
 from .._typing import FloatArray
-from .grid import Grid
-from .statistic import Criterion, Estimate, divide
+from ..numerics.ratios import divide
+from .statistic import Restrictions
+from .windows import Grid
 
 RATES = ("n^(-1/2)", "n^(-1/2) h^(-d/4)")
 
@@ -23,25 +24,23 @@ RATES = ("n^(-1/2)", "n^(-1/2) h^(-d/4)")
 class CellWeighting:
     """A function of the regressors that is constant on each cell of a grid, and zero outside."""
 
-    _grid: Grid
-    _labels: pd.Index | None
-    _values: FloatArray
+    grid: Grid
+    labels: pd.Index | None
+    values: FloatArray
 
     def __call__(self, *coordinates: Any) -> FloatArray:
-        grid = self._grid
-        if len(coordinates) != (needed := len(grid.shape) + (self._labels is not None)):
+        grid = self.grid
+        if len(coordinates) != (needed := len(grid.shape) + (self.labels is not None)):
             raise TypeError(f"This weighting takes {needed} argument(s); got {len(coordinates)}.")
         indices = [
             np.floor((np.atleast_1d(values) - low) / step).astype(int)
             for values, low, step in zip(coordinates, grid.domain[:, 0], grid.step, strict=False)
         ]
-        group: Any = 0
-        if self._labels is not None:
-            group = self._labels.get_indexer(pd.Series(coordinates[-1]))
+        group = 0 if self.labels is None else self.labels.get_indexer(pd.Series(coordinates[-1]))
         position = np.array(np.broadcast_arrays(group, *indices))
-        shape = (grid.n_groups, *grid.shape)
+        shape = grid.full_shape
         inside = np.all((position.T >= 0) & (shape > position.T), axis=-1).T
-        values = self._values[:, np.ravel_multi_index(tuple(position), shape, mode="clip")] * inside
+        values = self.values[:, np.ravel_multi_index(tuple(position), shape, mode="clip")] * inside
         return values[0] if len(values) == 1 else np.moveaxis(values, 0, -1)
 
 
@@ -60,6 +59,13 @@ class LocalPower:
     by_rate : DataFrame
         The paper's limits of the drift and the power, for alternatives that shrink at each of
         its two rates. For inequalities the slower rate applies when the first drift is zero.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> model = it.FunctionalInequality(rng.normal(size=500), rng.random(500))
+    >>> model.local_power(0.3).power > 0.9
+    True
     """
 
     power: float
@@ -69,15 +75,10 @@ class LocalPower:
     by_rate: pd.DataFrame = field(repr=False)
 
 
-def local_power(
-    criterion: Criterion,
-    outcomes: FloatArray,
-    estimate: Estimate,
-    means: FloatArray,
-    labels: pd.Index | None,
-    alpha: float,
-) -> LocalPower:
+def local_power(restrictions: Restrictions, means: FloatArray, alpha: float) -> LocalPower:
     """Return the power when the outcomes have these conditional means, as outcomes by cells."""
+    criterion, estimate = restrictions.criterion, restrictions.estimate
+    labels = restrictions.data["by"].levels if "by" in restrictions.data else None
     windows, loss = criterion.windows, criterion.loss
     mass = windows.sum(np.ones((1, windows.nobs))) * criterion.tested
     shift = divide(means * mass * np.ones_like(estimate.sums), estimate.root_squares)
@@ -87,23 +88,18 @@ def local_power(
             "to detect. Give the outcome's conditional mean where the null hypothesis is false."
         )
     gain = loss.gain(shift)
-    covariance = criterion.covariance(outcomes, estimate.root_squares)
+    covariance = criterion.covariance(restrictions.outcomes, estimate.root_squares)
     best = _best_weights(gain, covariance) * (criterion.tested & (estimate.root_squares > 0))
     best = criterion.standardize(best, covariance)
     weighting = divide(best, (estimate.root_squares / estimate.root_squares.max()) ** loss.p)
 
-    def power(drift: Any) -> Any:
-        return scipy.special.ndtr(drift + scipy.special.ndtri(alpha))
-
     drift = float(np.sum(estimate.weights * gain))
     terms = np.sum(estimate.weights * [loss.slope * shift, loss.curvature * shift**2], axis=(1, 2))
-    return LocalPower(
-        power=float(power(drift)),
-        drift=drift,
-        optimal_power=float(power(np.sum(best * gain))),
-        optimal_weighting=CellWeighting(windows.grid, labels, divide(weighting, weighting.max())),
-        by_rate=pd.DataFrame({"drift": terms, "power": power(terms)}, pd.Index(RATES, name="rate")),
-    )
+    drifts = np.array([drift, np.sum(best * gain), *terms])
+    power, optimal, *limits = scipy.special.ndtr(drifts + scipy.special.ndtri(alpha)).tolist()
+    by_rate = pd.DataFrame({"drift": terms, "power": limits}, pd.Index(RATES, name="rate"))
+    function = CellWeighting(windows.grid, labels, divide(weighting, weighting.max()))
+    return LocalPower(power, drift, optimal, function, by_rate)
 
 
 def _best_weights(gain: FloatArray, covariance: FloatArray) -> FloatArray:

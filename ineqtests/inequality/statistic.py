@@ -9,12 +9,15 @@ Here ``omega_j = rho_j^p w_j``, ``r_jk`` is the correlation that ``V`` implies, 
 a cell and ``H`` that of a window. Arrays are outcomes by cells.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._typing import BoolArray, FloatArray
-from .asymptotic import Loss
+from ..base.data import Variable
+from ..numerics.ratios import divide
+from .loss import Loss
 from .windows import Windows
 
 
@@ -72,6 +75,39 @@ class Criterion:
         return divide(weights, np.sqrt(variance))
 
 
+@dataclass(frozen=True)
+class Restrictions:
+    """The data, the sign that their conditional means should have, and the evidence against it."""
+
+    data: Mapping[str, Variable]
+    sign: str
+    weighting: str
+    criterion: Criterion
+    #: Outcomes by rows, signed so that positive values violate an inequality.
+    outcomes: FloatArray
+    estimate: Estimate
+
+    @property
+    def violations(self) -> FloatArray:
+        """The studentised estimates, signed so that positive values violate the null."""
+        values = self.estimate.studentized
+        return np.abs(values) if self.criterion.loss.two_sided else values
+
+    @property
+    def counted_violations(self) -> FloatArray:
+        return np.where(self.estimate.weights > 0, self.violations, -np.inf)
+
+    @property
+    def peak(self) -> tuple[int, int]:
+        """The outcome and the cell with the largest violation."""
+        return divmod(int(self.counted_violations.argmax()), len(self.criterion.tested))
+
+
+def orient(columns: FloatArray, sign: str) -> FloatArray:
+    """Sign outcomes so that positive values violate an inequality."""
+    return -columns if sign == ">=" else columns
+
+
 def conditional_means(windows: Windows, outcomes: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the Nadaraya-Watson estimates and their standard errors."""
     level = outcomes.mean(axis=1, keepdims=True)
@@ -85,8 +121,3 @@ def conditional_means(windows: Windows, outcomes: FloatArray) -> tuple[FloatArra
         + means**2 * windows.sum(ones, power=2)
     )
     return level + means, divide(np.sqrt(np.maximum(squared_residuals, 0)), mass)
-
-
-def divide(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
-    """Divide, with zero where the denominator is zero: an empty window is no evidence."""
-    return np.divide(numerator, denominator, out=np.zeros(numerator.shape), where=denominator > 0)

@@ -1,4 +1,4 @@
-"""The kernel weights of the rows at the grid's cells, and the sums that they define.
+"""The midpoint grid, the kernel weights of the rows at its cells, and the sums that they define.
 
 The kernel is ``1.5 (1 - 4 u^2)`` on ``[-1/2, 1/2]``, so a bandwidth is a window's full width and a
 row reaches only a few cells. Rows are sorted by position and cut into blocks, and each block keeps
@@ -6,16 +6,22 @@ its weights at the cells that it reaches. Memory and time are then linear in the
 and one block's resampling counts fit in the processor's cache.
 """
 
+import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
 
 from .._typing import FloatArray, IntArray
+from ..numerics.blocks import block_slices
 from ..numerics.kernels import epanechnikov
-from .grid import Grid
+from ..sampling.multipliers import counts_in_block, draws_per_block
 
+Kernel: TypeAlias = "FloatArray | scipy.sparse.csr_array"
+
+#: A batch's counts for so many rows fit in the cache. The number decides what a seed gives.
 BLOCK_ROWS = 1024
 #: Below this share of nonzero weights a block is faster as a sparse matrix.
 SPARSE_SHARE = 0.15
@@ -25,12 +31,48 @@ MAX_DENSE_NUMBERS = 50_000_000
 EDGE_WEIGHT = 1e-9
 
 
-class Block(NamedTuple):
+@dataclass(frozen=True)
+class Grid:
+    """Equal cells that tile a box of regressor values, once for each group.
+
+    Cells are numbered in C order, with the group as the slowest axis.
+    """
+
+    domain: FloatArray  # (d, 2)
+    shape: tuple[int, ...]
+    n_groups: int = 1
+
+    @property
+    def full_shape(self) -> tuple[int, ...]:
+        return self.n_groups, *self.shape
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.full_shape)
+
+    @property
+    def step(self) -> FloatArray:
+        return (self.domain[:, 1] - self.domain[:, 0]) / self.shape
+
+    @property
+    def axes(self) -> list[FloatArray]:
+        """The midpoints along each regressor."""
+        sides = zip(self.domain[:, 0], self.shape, self.step, strict=True)
+        return [low + (np.arange(count) + 0.5) * step for low, count, step in sides]
+
+    def points(self) -> tuple[FloatArray, IntArray]:
+        """Return each cell's midpoint, (size, d), and its group, (size,)."""
+        group, *indices = np.unravel_index(np.arange(self.size), self.full_shape)
+        midpoints = [axis[index] for axis, index in zip(self.axes, indices, strict=True)]
+        return np.column_stack(midpoints), group
+
+
+class RowBlock(NamedTuple):
     """Neighbouring rows, the cells that they reach, and the weights as rows by cells."""
 
     rows: IntArray
     cells: IntArray | slice
-    kernel: Any
+    kernel: Kernel
 
 
 def cells_per_row(grid: Grid, bandwidth: FloatArray) -> tuple[int, ...]:
@@ -45,9 +87,7 @@ class Windows:
     def __init__(
         self, exog: FloatArray, groups: IntArray, grid: Grid, bandwidth: FloatArray
     ) -> None:
-        self.nobs = len(exog)
-        self.grid = grid
-        self.bandwidth = bandwidth
+        self.nobs, self.grid, self.bandwidth = len(exog), grid, bandwidth
         self.blocks = list(_blocks(exog, groups, grid, bandwidth))
         self.rows_per_cell = np.zeros(grid.size, dtype=int)
         for _, cells, kernel in self.blocks:
@@ -78,22 +118,16 @@ class Windows:
         return sums, squares
 
     def counts(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
-        """Yield, block by block, how often each row occurs in each resample.
-
-        Dealing the draws to the blocks and then within each block is exactly multinomial.
-        """
+        """Yield, block by block, how often each row occurs in each resample."""
         lengths = [len(block.rows) for block in self.blocks]
-        shares = np.array([*lengths, self.nobs - sum(lengths)]) / self.nobs
-        totals = rng.multinomial(self.nobs, shares, size)[:, :-1]
-        for length, total in zip(lengths, totals.T, strict=True):
-            picks = np.repeat(np.arange(size) * length, total)
-            picks += rng.integers(length, size=len(picks))
-            yield np.bincount(picks, minlength=size * length).reshape(size, length).astype(float)
+        totals = draws_per_block(rng, size, np.array([*lengths, self.nobs - sum(lengths)]))
+        for length, total in zip(lengths, totals[:-1], strict=True):
+            yield counts_in_block(rng, total, length).astype(float)
 
 
 def _blocks(
     exog: FloatArray, groups: IntArray, grid: Grid, bandwidth: FloatArray
-) -> Iterator[Block]:
+) -> Iterator[RowBlock]:
     spans = cells_per_row(grid, bandwidth)
     # In these units the midpoints are 0, 1, 2, ... and a window reaches `radius` to either side.
     position = (exog - grid.domain[:, 0]) / grid.step - 0.5
@@ -101,13 +135,12 @@ def _blocks(
     in_reach = (position > -radius) & (position < np.subtract(grid.shape, 1) + radius)
     rows = np.flatnonzero(in_reach.all(axis=1))
     first = np.clip(np.ceil(position[rows] - radius), 0, np.subtract(grid.shape, spans)).astype(int)
-    shape = (grid.n_groups, *grid.shape)
-    corner = np.ravel_multi_index((groups[rows], *first.T), shape)
-    offsets = np.ravel_multi_index(np.indices((1, *spans)), shape).ravel()
+    corner = np.ravel_multi_index((groups[rows], *first.T), grid.full_shape)
+    offsets = np.ravel_multi_index(np.indices((1, *spans)), grid.full_shape).ravel()
     order = np.argsort(corner.astype(np.min_scalar_type(grid.size)), kind="stable")
 
-    for start in range(0, len(rows), BLOCK_ROWS):
-        members = order[start : start + BLOCK_ROWS]
+    for block in block_slices(len(rows), budget=BLOCK_ROWS):
+        members = order[block]
         weights = np.ones((len(members), 1))
         for axis, span in enumerate(spans):
             distance = first[members, axis] - position[rows[members], axis]
@@ -117,12 +150,12 @@ def _blocks(
         cells, kernel = _as_matrix(weights, corner[members], offsets, len(rows))
         # Adding into a slice is several times faster than adding into a list of positions.
         is_run = cells[-1] - cells[0] + 1 == len(cells)
-        yield Block(rows[members], slice(cells[0], cells[-1] + 1) if is_run else cells, kernel)
+        yield RowBlock(rows[members], slice(cells[0], cells[-1] + 1) if is_run else cells, kernel)
 
 
 def _as_matrix(
     weights: FloatArray, corner: IntArray, offsets: IntArray, n_rows: int
-) -> tuple[IntArray, Any]:
+) -> tuple[IntArray, Kernel]:
     """Lay out weights, given at the cells ``corner + offsets``, over all the cells reached."""
     corners, which = np.unique(corner, return_inverse=True)
     reached = corners[:, None] + offsets

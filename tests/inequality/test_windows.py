@@ -4,11 +4,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 from ineqtests.inequality import windows as windows_module
-from ineqtests.inequality.asymptotic import Loss
 from ineqtests.inequality.bootstrap import ContactSetBootstrap
-from ineqtests.inequality.grid import Grid
+from ineqtests.inequality.loss import Loss
 from ineqtests.inequality.statistic import Criterion, conditional_means
-from ineqtests.inequality.windows import Windows
+from ineqtests.inequality.windows import Grid, Windows
 from tests.reference import inequality as reference
 
 

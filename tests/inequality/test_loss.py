@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ineqtests.inequality.asymptotic import Loss
+from ineqtests.inequality.loss import Loss
 from tests.reference import inequality as reference
 
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import check_integer, listing
+from ..base.checks import check_integer
 from ..report import plots
-from ..report.cells import in_prose
 from ..report.layout import Report, frame_table, header_table
+from .cautions import axes_at_edge, grid_warnings
 from .inversion import RESULT_COLUMNS
 from .plot import plot_pvalue_curve, plot_pvalue_map
 
@@ -21,7 +21,14 @@ if TYPE_CHECKING:
 
 
 class ConfidenceSet:
-    """The read-only outcome of `FunctionalInequality.confidence_set`."""
+    """The read-only outcome of `FunctionalInequality.confidence_set`.
+
+    Examples
+    --------
+    >>> model = it.FunctionalInequality(np.arange(200) % 2, np.arange(200), restriction="==")
+    >>> model.confidence_set(lambda mean, y, x: y - mean, [0, 0.5, 1], rng=0)
+    <95% confidence set: 1 of 3 points>
+    """
 
     def __init__(
         self,
@@ -34,6 +41,7 @@ class ConfidenceSet:
         self._table, self._alpha, self._settings = table, alpha, settings
         self._header, self._cautions = header, cautions
         self._grid = table.drop(columns=RESULT_COLUMNS)
+        self._level = f"{100 * (1 - alpha):.6g}%"
 
     def __repr__(self) -> str:
         return f"<{self._level} confidence set: {len(self.points)} of {len(self._grid)} points>"
@@ -65,7 +73,7 @@ class ConfidenceSet:
     @property
     def touches_edge(self) -> bool:
         """Whether the set reaches the edge of the grid, and so may extend beyond it."""
-        return bool(self._at_edge())
+        return bool(axes_at_edge(self._table))
 
     @property
     def cautions(self) -> list[str]:
@@ -87,16 +95,16 @@ class ConfidenceSet:
 
         left = {"Method": self._settings["method"], "Points tested": len(self._grid)}
         left["Points in the set"] = len(self.points)
+        right = self._header | {"Bandwidth": self._settings["bandwidth"]}
         ends = self.bounds.reindex(self._grid.columns)
         table = {"Parameter": ends.index, "Lower": ends["lower"], "Upper": ends["upper"]}
         table |= {"Grid from": self._grid.min(), "Grid to": self._grid.max()}
-        notes = self._grid_warnings() + self._shape_notes()
+        notes = grid_warnings(self._table) + self._shape_notes()
         notes += [f"Warning: {caution}" for caution in self._cautions]
         if count := self._settings.get("n_resamples"):
-            notes.append(
-                f"{count:,} resamples shared by all points, seed {self._settings['seed']}."
-            )
-        tables = [header_table(left, self._header), frame_table(pd.DataFrame(table))]
+            seed = self._settings["seed"]
+            notes.append(f"{count:,} resamples shared by all points, seed {seed}.")
+        tables = [header_table(left, right), frame_table(pd.DataFrame(table))]
         report = Report(f"{self._level} Confidence Set", tables, notes)
         return Summary(report, check_integer("digits", digits))
 
@@ -114,38 +122,12 @@ class ConfidenceSet:
             axes.set_title(f"{self._level} confidence set" + " (empty)" * self.is_empty)
         return plots.figure_of(axes)
 
-    @property
-    def _level(self) -> str:
-        return f"{100 * (1 - self.alpha):.6g}%"
-
-    def _at_edge(self) -> list[str]:
-        low, high = self._grid.min(), self._grid.max()
-        reached = (self.points.min() == low) | (self.points.max() == high)
-        return list(self._grid.columns[reached & (low < high)])
-
-    def _grid_warnings(self) -> list[str]:
-        if self.is_empty:
-            best = self._table.sort_values(["pvalue", "statistic"], ascending=[False, True]).iloc[0]
-            where = ", ".join(f"{name} = {in_prose(best[name])}" for name in self._grid)
-            return [
-                "The confidence set is empty: the model is rejected, or the grid misses the set. "
-                f"The best point is {where}; try a wider or finer grid around it."
-            ]
-        if names := self._at_edge():
-            return [
-                f"The confidence set touches the edge of the grid for {listing(names)}, "
-                "so it may extend further. Widen the grid."
-            ]
-        return []
-
     def _shape_notes(self) -> list[str]:
         if self.is_empty:
             return []
         if np.sum(self._grid.nunique() > 1) > 1:
             return ["The bounds are projections: the set need not fill the box."]
         between = (self._grid >= self.points.min()) & (self._grid <= self.points.max())
-        if gaps := between.all(axis=1).sum() - len(self.points):
-            return [
-                f"The set is not an interval: it leaves out {gaps:,} points between its bounds."
-            ]
-        return []
+        gaps = between.all(axis=1).sum() - len(self.points)
+        note = f"The set is not an interval: it leaves out {gaps:,} points between its bounds."
+        return [note] if gaps else []
