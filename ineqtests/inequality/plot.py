@@ -44,7 +44,8 @@ class Layers:
         first, second = self.grid.axes[:2]
         reach = np.max(np.abs(np.nan_to_num(values))) or 1.0
         style: dict[str, Any] = {"cmap": colors, "vmin": -reach, "vmax": reach, "origin": "lower"}
-        image = ax.imshow(values.T, extent=tuple(self.grid.domain[:2].flat), aspect="auto", **style)
+        (left, right), (bottom, top) = self.grid.domain[:2]
+        image = ax.imshow(values.T, extent=(left, right, bottom, top), aspect="auto", **style)
         plots.color_bar(ax, image, label)
         if min(values.shape) > 1 and (values < 0).any() and (values > 0).any():
             ax.contour(first, second, values.T, levels=[0], colors="black", linewidths=1)
