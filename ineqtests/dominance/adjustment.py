@@ -37,17 +37,12 @@ LEVEL_NOTES = {
 
 
 class Regression(NamedTuple):
-    """One group's outcome (n,), controls (n, d) and row weights, if any."""
+    """One group's outcome (n,), controls (n, d) and row weights."""
 
     label: object
     endog: FloatArray
     exog: FloatArray
-    weights: FloatArray | None = None
-
-    @property
-    def row_weights(self) -> FloatArray:
-        """The weights, or ones."""
-        return np.ones(len(self.endog)) if self.weights is None else self.weights
+    weights: FloatArray
 
 
 class Adjustment(ABC):
@@ -57,8 +52,7 @@ class Adjustment(ABC):
     settings: dict[str, Any]
 
     def __init__(self, groups: Sequence[Regression], names: Sequence[str]) -> None:
-        self.groups = list(groups)
-        self.names = list(names)
+        self.groups, self.names = groups, names
 
     @abstractmethod
     def refit(self, weights: Sequence[FloatArray]) -> list[FloatArray]:
@@ -126,7 +120,7 @@ class RegressionAdjustment(Adjustment):
         self.model, self.levels = model, levels
 
         # The groups count equally, so that the scale of one group's weights does not matter.
-        centre = np.mean([np.average(g.exog, 0, g.row_weights) for g in groups], axis=0)
+        centre = np.mean([np.average(g.exog, 0, g.weights) for g in groups], axis=0)
         scale = np.max([np.abs(g.exog - centre).max(axis=0) for g in groups], axis=0)
         scale = np.where(scale > 0, scale, 1)
         self._exog = [(group.exog - centre) / scale for group in groups]
@@ -201,7 +195,7 @@ class RegressionAdjustment(Adjustment):
         return found
 
     def _fit_group(self, group: Regression, exog: FloatArray) -> None:
-        weights = group.row_weights
+        weights = group.weights
         mean = np.average(group.endog, weights=weights)
         endog = group.endog - mean
         fit = LeastSquares(linear_design(exog), endog, weights)
@@ -221,7 +215,7 @@ class RegressionAdjustment(Adjustment):
             self._predictions.append([])
             for other, controls in zip(self.groups, self._exog, strict=True):
                 rows = design(controls)
-                average = other.row_weights @ rows / other.row_weights.sum()
+                average = other.weights @ rows / other.weights.sum()
                 target += average @ fit.rotation / len(self.groups)
                 self._predictions[-1].append((rows - average) @ fit.params)
         if self.levels != "removed":
@@ -250,6 +244,7 @@ class RegressionAdjustment(Adjustment):
     def _check_level_is_identified(self, group: Regression, fit: LeastSquares) -> None:
         reference = np.append(1.0, self._reference)
         unseen = np.abs(reference - reference @ fit.row_space.T @ fit.row_space)
+        # Rounding leaves far less than this of a reference that the group's controls span.
         if self.levels != "removed" and unseen.max() > 1e-7 * np.abs(reference).max():
             involved = unseen[1:] > 1e-6 * unseen[1:].max()
             raise DataError(
@@ -290,9 +285,9 @@ class CustomAdjustment(Adjustment):
         self.name = getattr(function, "__name__", type(function).__name__)
         self.takes_weights = "weights" in inspect.signature(function).parameters
         self.settings = {"adjustment": self.name}
-        if not self.takes_weights and any(np.ptp(group.row_weights) for group in groups):
+        if not self.takes_weights and any(np.ptp(group.weights) for group in groups):
             raise self._needs_weights()
-        self.residuals = [self._call(g.endog, g.exog, g.row_weights) for g in groups]
+        self.residuals = [self._call(g.endog, g.exog, g.weights) for g in groups]
         for group, values in zip(groups, self.residuals, strict=True):
             if not np.isfinite(values).all():
                 raise DataError(
@@ -307,8 +302,8 @@ class CustomAdjustment(Adjustment):
         ]
 
     def describe(self) -> str:
-        centred = all(
-            abs(np.average(values, weights=group.row_weights)) <= 1e-6 * values.std()
+        centred = all(  # up to the precision at which an iterative fit stops
+            abs(np.average(values, weights=group.weights)) <= 1e-6 * values.std()
             for group, values in zip(self.groups, self.residuals, strict=True)
         )
         levels = (
@@ -319,7 +314,7 @@ class CustomAdjustment(Adjustment):
     def _refit_once(self, number: int, weights: FloatArray) -> FloatArray:
         group, rows = self.groups[number], np.flatnonzero(weights)
         if not self.takes_weights:
-            counts = weights / group.row_weights
+            counts = weights / group.weights
             if not np.allclose(counts, np.rint(counts)):
                 raise self._needs_weights()
             rows = np.repeat(rows, np.rint(counts[rows]).astype(int))
@@ -329,9 +324,9 @@ class CustomAdjustment(Adjustment):
 
     def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
         data, values = self.groups[group], self.residuals[group]
-        errors = values - np.average(values, weights=data.row_weights)
+        errors = values - np.average(values, weights=data.weights)
         outcomes = data.endog + (multipliers - 1) * errors
-        return np.array([self._attempt(endog, data.exog, data.row_weights) for endog in outcomes])
+        return np.array([self._attempt(endog, data.exog, data.weights) for endog in outcomes])
 
     def _attempt(self, endog: FloatArray, exog: FloatArray, weights: FloatArray) -> FloatArray:
         """Call the function on a resample, where a numerical failure only loses that draw."""
@@ -359,11 +354,12 @@ class CustomAdjustment(Adjustment):
 
 def _check_errors_remain(group: Regression, fit: LeastSquares) -> None:
     rows, rank = np.count_nonzero(fit.shares), len(fit.coefficients)
-    if rows < rank + 2:
+    if rows < rank + 2:  # with one row to spare, the controls alone fix the residuals' shape
         raise DataError(
             f"Group {group.label} has {rows} rows, too few to fit its controls and leave "
             "residuals to compare. Use fewer controls or more data."
         )
+    # Errors of a ten-billionth of the fit are rounding.
     if fit.loss <= 1e-20 * (fit.coefficients @ fit.coefficients) or not np.ptp(group.endog):
         raise DataError(
             f"The controls explain the outcome of group {group.label} exactly, so no residuals "

@@ -84,8 +84,6 @@ def refined_tail(
     small and skewed. With `safeguard`, the p-value is the largest of his, the pooled sample's
     and, for residuals, one that lets the errors depend on the controls.
     """
-    if order == 1 and weighting is not None:
-        raise ValueError("Durbin's formula takes no weighting. Use method='bootstrap'.")
     pooled = np.sort(np.concatenate([dominant, dominated]), kind="stable")
     if order == 1:
         # Paths that cross below the domain may cross again within it, so they must be counted.

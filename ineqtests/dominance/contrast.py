@@ -13,7 +13,7 @@ from ..sampling.designs import Design
 from .curves import Curve, Sample
 from .statistic import make_grid
 
-# The design effect changes slowly along a curve, so it is measured at this many points.
+#: The design effect changes slowly along a curve, so it is measured at this many points.
 DESIGN_POINTS = 200
 
 

@@ -110,6 +110,7 @@ class Curve:
         first, second = self._moments(weights)
         mean = self.summand_mean
         total = second - 2 * mean * first + mean**2 * weights.sum()
+        # For a constant, the three terms have sizes that add up to four times the first.
         return np.where(total > 4 * self.sample.precision * second, total, 0.0)
 
     def influence(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
@@ -220,7 +221,7 @@ def gini(sample: Sample) -> float:
 
 def hill_index(sample: Sample) -> float:
     """Estimate the exponent of the upper tail; the variance is finite only above 2."""
-    count = max(10, round(len(sample) ** 0.5))
+    count = round(len(sample) ** 0.5)  # ever more rows, and ever further out
     cutoff, weights = sample.values[-count - 1], sample.weights[-count:]
     excess = weights @ np.log(sample.values[-count:] / cutoff) if cutoff > 0 else 0.0
     return float(weights.sum() / excess) if excess > 0 else np.inf

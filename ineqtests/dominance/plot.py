@@ -78,6 +78,7 @@ def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> Non
         transform = ax.get_xaxis_transform()
         ax.fill_between(edges, 0, 1, inside, transform=transform, label="Contact set", **_SHADE)
     low, high = _without_outliers(grid)
+    # A peak that is significant at any customary level stays in view.
     peak = grid[comparison.peak(contrast)] if pair.pvalue < 0.1 else low
     if (low, high) != (grid[0], grid[-1]) and low <= peak <= high:
         ax.set_xlim(low, high)

@@ -157,7 +157,7 @@ def fit_single_index(endog: FloatArray, exog: FloatArray, weights: FloatArray) -
         loss, design = profile(start)
         for _ in range(MAX_STEPS):
             tangent = LeastSquares(design(exog), endog / spread, weights)
-            if tangent.loss > loss * (1 - 1e-7):
+            if tangent.loss > loss * (1 - 1e-7):  # a gain far below the sampling error
                 break
             step = design.turns @ tangent.params[len(design.link) :]
             moves = (design.direction + step / 2**halvings for halvings in range(4))

@@ -93,6 +93,7 @@ def group_table(comparison: CurveComparison) -> pd.DataFrame:
     if lengths := sampling.settings().get("block_length"):
         columns["Block length"] = np.broadcast_to(lengths, len(samples))
     means = np.array([sample.mean for sample in samples])
+    # Centred residuals would show their rounding error as a mean.
     rounding = 1e-13 * max(np.abs(sample.values).max() for sample in samples)
     columns["Mean"] = np.where(np.abs(means) < rounding, 0.0, means)
     if comparison.tuning.lorenz:

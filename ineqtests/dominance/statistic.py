@@ -42,14 +42,9 @@ def make_grid(
 
 
 def integrated_cdfs(
-    values: FloatArray, grid: FloatArray, order: int, weights: FloatArray | None = None
+    values: FloatArray, grid: FloatArray, order: int, weights: FloatArray
 ) -> FloatArray:
-    """Return ``I_1`` to ``I_order`` on an ascending grid, as the rows of one array.
-
-    `weights` are used as they are, and may be signed. Without them each value has weight 1/n.
-    """
-    if weights is None:
-        return integrated_cdfs(values, grid, order, np.ones(len(values))) / len(values)
+    """Return ``I_1`` to ``I_order`` as rows, on an ascending grid. The weights may be signed."""
     return np.concatenate(integrals_by_label(values, weights, 0, 1, grid, order))
 
 

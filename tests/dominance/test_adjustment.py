@@ -21,7 +21,7 @@ def make_groups(seed=0, sizes=(40, 60), weighted=False, mean=lambda x: x @ [1.0,
     groups = []
     for number, n in enumerate(sizes):
         exog = rng.normal(1 + 0.2 * number, 1, (n, 2))
-        weights = rng.uniform(0.5, 3, n) if weighted else None
+        weights = rng.uniform(0.5, 3, n) if weighted else np.ones(n)
         groups.append(Regression("abc"[number], mean(exog) + rng.normal(size=n), exog, weights))
     return groups
 
@@ -44,10 +44,10 @@ def weighted_residuals(endog, exog, weights):
 def test_linear_fit_and_refit_match_statsmodels(levels, weighted):
     groups = make_groups(sizes=(40, 60, 30), weighted=weighted)
     adjustment = adjust("linear", levels, groups, NAMES)
-    literal = linear_residuals([(g.endog, g.exog, g.row_weights) for g in groups], levels)
+    literal = linear_residuals([(g.endog, g.exog, g.weights) for g in groups], levels)
     np.testing.assert_allclose(np.hstack(adjustment.residuals), np.hstack(literal), atol=1e-10)
 
-    weights = [c * g.row_weights for c, g in zip(draw_counts(groups, 3), groups, strict=True)]
+    weights = [c * g.weights for c, g in zip(draw_counts(groups, 3), groups, strict=True)]
     for draw, refitted in enumerate(np.hstack(adjustment.refit(weights))):
         resample = [(g.endog, g.exog, w[draw]) for g, w in zip(groups, weights, strict=True)]
         error = refitted - np.hstack(linear_residuals(resample, levels))
@@ -62,7 +62,7 @@ def test_refit_carries_the_uncertainty_of_the_average_controls():
     rng = np.random.default_rng(2)
     exogs = rng.normal(size=(2, 400, 1))
     groups = [
-        Regression(slope, slope * x[:, 0] + 0.1 * rng.normal(size=400), x)
+        Regression(slope, slope * x[:, 0] + 0.1 * rng.normal(size=400), x, np.ones(400))
         for slope, x in zip([0, 3], exogs, strict=True)
     ]
     adjustment = adjust("linear", "mean", groups, ["x"])
@@ -224,8 +224,9 @@ def test_a_function_must_take_the_weights_that_a_design_needs():
 )
 def test_degenerate_data_are_named(model, spoil, message):
     a, b = make_groups()
+    endog, exog = spoil(a.endog, a.exog)
     with pytest.raises(DataError, match=message):
-        adjust(model, None, [Regression("a", *spoil(a.endog, a.exog)), b], NAMES)
+        adjust(model, None, [Regression("a", endog, exog, np.ones(len(endog))), b], NAMES)
 
 
 @pytest.mark.parametrize("model", MODELS)

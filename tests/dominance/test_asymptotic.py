@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 from ineqtests.dominance.adjustment import Regression, adjust
 from ineqtests.dominance.asymptotic import refined_tail, smirnov_tail
+from tests.dominance.samples import under_design
 from tests.reference import dominance_analytic as reference
 
 LEVELS = [0.10, 0.05, 0.01]
@@ -29,7 +30,7 @@ def regressions(rng, n, mean, spread=np.ones_like):
 
 
 def adjusted(data, levels="intercept"):
-    groups = [Regression(number, *pair) for number, pair in enumerate(data)]
+    groups = [Regression(k, y, x, np.ones(len(y))) for k, (y, x) in enumerate(data)]
     adjustment = adjust("linear", levels, groups, ["x"])
     return *adjustment.residuals, adjustment.estimation_effect(0, 1)
 
@@ -170,5 +171,6 @@ def test_constant_dominated_sample_falls_back_on_the_pool():
 
 
 def test_durbin_refuses_a_weighting():
+    model = under_design("independent", controls="x", weighting=np.abs)
     with pytest.raises(ValueError, match="no weighting"):
-        refined_tail(np.arange(5.0), np.arange(5.0), order=1, domain=(0, 4), weighting=np.exp)
+        model.fit("refined")

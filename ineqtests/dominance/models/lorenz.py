@@ -81,12 +81,11 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
         block_length: float | None = None,
         missing: str = "raise",
     ) -> None:
-        self._generalized = check_flag("generalized", generalized)
         statistic = check_choice("statistic", statistic, ("ks", "cvm"))
         super().__init__(
             endog,
             exog,
-            Tuning(statistic, lorenz=True, generalized=self._generalized),
+            Tuning(statistic, lorenz=True, generalized=check_flag("generalized", generalized)),
             dominant,
             weights=weights,
             clusters=clusters,
@@ -104,12 +103,12 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
         return [*super().cautions(plan), *lorenz_cautions(self.comparison)]
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        return {"generalized": self._generalized, **super().tuning(plan)}
+        return {"generalized": self.comparison.tuning.generalized, **super().tuning(plan)}
 
     def summary_notes(self, results: LorenzResults) -> list[str]:
         meaning = (
             "To dominate is to be better off: any poorest fraction has the higher mean income."
-            if self._generalized
+            if self.comparison.tuning.generalized
             else "To dominate is to be more equal: any poorest fraction holds more of the total."
         )
         return [*super().summary_notes(results), meaning, *filter(None, [self._negatives()])]
@@ -119,7 +118,7 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
 
     def _negatives(self) -> str:
         count = sum(int(np.sum(sample.values < 0)) for sample in self.comparison.samples)
-        if self._generalized or not count:
+        if self.comparison.tuning.generalized or not count:
             return ""
         return (
             f"{self.data['endog'].name!r} has {count:,} negative value{'s' * (count > 1)}, so a "

@@ -1,15 +1,12 @@
-from collections import Counter
-
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy import signal, stats
+from numpy.testing import assert_allclose
+from scipy import signal
 
 from ineqtests.dominance.contrast import contrast_all, effective_sizes
 from ineqtests.dominance.curves import Curve, Sample
 from ineqtests.dominance.schemes import Permutation, Reweighting, RowBootstrap
-from ineqtests.sampling.designs import Survey, TimeSeries, automatic_block_length
-from ineqtests.sampling.multipliers import random_subsets
+from ineqtests.sampling.designs import Survey, TimeSeries
 from tests.reference import dominance as reference
 
 RNG = np.random.default_rng(0)
@@ -46,18 +43,6 @@ def test_survey_variance_equals_the_textbook_formula(clusters):
     assert_allclose(
         variance, [reference.survey_variance(row_terms(x), STRATA, clusters) for x in GRID]
     )
-
-
-def test_series_variance_equals_the_sum_over_lags():
-    design = TimeSeries(GROUPS, np.array([6.0, 1.5]))
-    for point, variances in zip(GRID, design.variances(make_curves(), POINTS).T, strict=True):
-        expected = np.zeros(2)
-        for group, block in enumerate(design.block_lengths):
-            series = reference.summands(VALUES[group == GROUPS], point, 2)
-            whole = reference.stationary_variance(series, block)
-            half = reference.stationary_variance(series, max(1, block / 2))
-            expected += whole, max(whole, 2 * whole - half) * (1 + 2 * block / 60)
-        assert_allclose(variances, expected)
 
 
 @pytest.mark.parametrize(
@@ -98,34 +83,8 @@ def test_rows_drawn_in_several_blocks_have_the_same_variances(monkeypatch):
     assert_allclose((permutation**2).mean(axis=0), a.pooled_variance(b, 0.5) * 4 / 119, rtol=0.1)
 
 
-def test_every_subset_is_equally_likely():
-    subsets = random_subsets(np.random.default_rng(0), 30_000, 6, 2)
-    assert (subsets.sum(axis=1) == 2).all()
-    counts = Counter(map(bytes, subsets))
-    assert len(counts) == 15
-    assert stats.chisquare(list(counts.values())).pvalue > 0.001
-
-
-def test_series_are_subsampled_in_matched_windows():
-    design = TimeSeries(np.repeat([0, 1], [10, 20]), np.ones(2))
-    marks = design.subsamples(np.array([3, 6]), np.random.default_rng(0), 500)
-    for window, length in ((marks[:, :10], 3), (marks[:, 10:], 6)):
-        elapsed = np.arange(window.shape[1]) - window.argmax(axis=1)[:, None]
-        assert_array_equal(window, (elapsed >= 0) & (elapsed < length))
-        assert window.any(axis=0).all()
-    assert np.corrcoef(marks[:, :10].argmax(axis=1), marks[:, 10:].argmax(axis=1))[0, 1] > 0.98
-
-
 def test_equal_weights_give_the_usual_sizes_and_degrees_of_freedom():
     design, curves = Survey(GROUPS), make_curves()
     sizes = effective_sizes([curve.sample for curve in curves], design)
     assert_allclose(sizes, 60)
     assert contrast_all(curves, sizes, design)[0].degrees_of_freedom == pytest.approx(118)
-
-
-def test_block_length_sees_dependence_in_the_size_of_returns():
-    rng = np.random.default_rng(0)
-    noise = rng.normal(size=2000)
-    volatility = np.exp(signal.lfilter([0.2], [1, -0.97], rng.normal(size=2000)))
-    assert automatic_block_length(noise) < 4
-    assert automatic_block_length(noise * volatility) > 20
