@@ -11,9 +11,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from .._typing import FloatArray, IntArray
+from .blocks import block_slices
 
+#: It keeps a fit solvable where too few neighbours determine its slopes.
 _RIDGE = 1e-12
-_BLOCK_ELEMENTS = 2**18
 
 
 def local_polynomial_weights(
@@ -57,10 +58,8 @@ def local_polynomial_fit(
     leave_out: IntArray | None = None,
 ) -> FloatArray:
     """Return the fits of `endog` (n,) or (n, k) at `points`, in blocks of bounded memory."""
-    step = max(1, _BLOCK_ELEMENTS // len(exog))
     fits = []
-    for start in range(0, len(points), step):
-        block = slice(start, start + step)
+    for block in block_slices(len(points), len(exog), budget=2**18):
         omitted = None if leave_out is None else leave_out[block]
         weights = local_polynomial_weights(exog, points[block], bandwidth, degree, omitted)
         fits.append(weights @ endog)

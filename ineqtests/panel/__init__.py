@@ -1,6 +1,6 @@
 """Tests of monotonicity in an unobserved attribute, from panel data."""
 
-from .long.model import LongPanelMonotonicity
-from .short.model import ShortPanelMonotonicity
+from .models.long import LongPanelMonotonicity
+from .models.short import ShortPanelMonotonicity
 
 __all__ = ["LongPanelMonotonicity", "ShortPanelMonotonicity"]

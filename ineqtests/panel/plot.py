@@ -13,6 +13,7 @@ from ..report import plots
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: More paths hide one another.
 _MOST_PATHS = 60
 _MARKERS = "os^D"
 
@@ -25,14 +26,15 @@ def rank_against_rank(ax: "Axes", ranks: FloatArray, periods: Sequence[str]) -> 
     ax.set(xlabel=f"Conditional rank, {periods[0]}", ylabel=f"Conditional rank, {periods[other]}")
 
 
-def rank_paths(ax: "Axes", ranks: FloatArray, cells: Sequence[str], xlabel: str) -> None:
-    """Follow the units' ranks (K, N), NaN in an empty cell, shaded by their average."""
+def rank_paths(ax: "Axes", averages: FloatArray, cells: Sequence[str], xlabel: str) -> None:
+    """Follow the ranks of the units' `averages` (K, N), shaded by their mean."""
     import matplotlib as mpl
 
-    level = pd.DataFrame(ranks).mean().dropna().sort_values()
+    ranks = pd.DataFrame(averages).rank(axis=1, method="max", pct=True)
+    level = ranks.mean().dropna().sort_values()
     shades = mpl.cm.ScalarMappable(mpl.colors.Normalize(0, 1), "viridis")
     for unit, value in level.iloc[spaced_ranks(len(level), _MOST_PATHS)].items():
-        ax.plot(ranks[:, unit], color=shades.to_rgba(value), linewidth=1, marker=".", alpha=0.8)
+        ax.plot(ranks[unit], color=shades.to_rgba(value), linewidth=1, marker=".", alpha=0.8)
     cells = [name.replace(", ", ",\n") for name in cells] if len(cells) > 3 else cells
     rotation = 90 if len(cells) > 8 else 0
     ax.set_xticks(range(len(cells)), cells, parse_math=False, fontsize="small", rotation=rotation)

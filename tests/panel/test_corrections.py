@@ -4,7 +4,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from ineqtests.numerics.local_polynomial import local_polynomial_weights
-from ineqtests.panel.short.statistic import Smoother, compute_statistic, default_bandwidth
+from ineqtests.panel.short.statistic import PeriodWeights, compute_statistic, default_bandwidth
 from tests.panel.samples import long, long_panel
 from tests.reference import panel as reference
 
@@ -12,7 +12,7 @@ from tests.reference import panel as reference
 def test_the_variance_counts_each_period_once_for_every_pair_of_the_others():
     rng = np.random.default_rng(0)
     exog = rng.uniform(size=(5, 100, 1))
-    smoothers = [Smoother(x, default_bandwidth(exog), 1) for x in exog]
+    smoothers = [PeriodWeights(x, default_bandwidth(exog), 1) for x in exog]
     draws = [compute_statistic(exog[..., 0] + a, smoothers).value for a in rng.random((150, 100))]
     # With five periods the printed variance is a quarter of ours, which would double this.
     assert 0.75 < np.std(draws) < 1.35

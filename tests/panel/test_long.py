@@ -7,8 +7,6 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import ineqtests as it
-from ineqtests.base.distributions import SimulatedLaw
-from ineqtests.panel.long.hochberg import HochbergLaw
 from tests.panel.samples import long, long_panel
 from tests.reference import panel as reference
 
@@ -51,13 +49,19 @@ def test_several_numbers_of_cells_are_combined_by_hochberg():
     assert_allclose(results.process.evidence.max(), results.statistic)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.filterwarnings("ignore::ineqtests.SizeWarning")
+@pytest.mark.parametrize("seed", range(3))
 def test_hochberg_law_agrees_with_statsmodels_and_with_itself(seed):
-    rng = np.random.default_rng(seed)
-    draws, statistics = rng.normal(size=(59, 3)), list(rng.normal(1.5, size=3))
-    law = HochbergLaw(statistics, draws)
-    separate = [SimulatedLaw(column).sf(s) for column, s in zip(draws.T, statistics, strict=True)]
-    assert_allclose(law.sf(sum(statistics)), hochberg(separate))
+    def fit(cells):
+        # The paper's scheme does not depend on the cells, so all these fits share their resamples.
+        model = long(long_panel(seed, slope=0.4), statistic="rank", cells=cells)
+        return model.fit(scheme="monotone-fit", n_resamples=59, rng=0)
+
+    results, parts = fit([2, 3, 4]), [fit(count) for count in (2, 3, 4)]
+    assert_allclose(results.pvalue, hochberg([part.pvalue for part in parts]))
+    assert_allclose(results.null_distribution, sum(part.null_distribution for part in parts))
+    assert results.model.draw_statistics(np.random.default_rng(0), 4).shape == (4,)
+    law = results.law
     for alpha in (0.05, 0.1, 0.5):
         assert law.sf(law.isf(alpha) + 1e-7) <= alpha < law.sf(law.isf(alpha) - 1e-7)
 

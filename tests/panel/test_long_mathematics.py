@@ -31,16 +31,16 @@ def test_rank_statistic_equals_the_literal_sums(within_cell, values):
     assert_allclose(rank_discrepancy(ranks) - rank_bias(ranks), expected, atol=1e-12)
 
 
-@pytest.mark.parametrize("block_elements", [1, 2**12])
-def test_crossing_ratios_equal_the_literal_sums(block_elements, monkeypatch):
-    monkeypatch.setattr(crossing, "_BLOCK_ELEMENTS", block_elements)
+@pytest.mark.parametrize("budget", [1, 2**12])
+def test_crossing_ratios_equal_the_literal_sums(budget, monkeypatch):
+    monkeypatch.setattr(crossing, "_BUDGET", budget)
     rng = np.random.default_rng(1)
     panel = panel_with_gaps(rng, 22, 30)
     endog, x = rng.normal(size=(2, len(panel.unit)))
     weights = np.column_stack([x < -0.4, np.exp(-(x**2)) * (abs(x) < 1), x > 0.4, x < -1, x > 1])
     weights /= weights.max(axis=0)
     cells, tails = Cells.from_weights(weights[:, :3]), Cells.from_edges(x, np.array([-1.0, 1.0]))
-    moments = crossing.compute_moments(endog, panel, cells, tails)
+    moments = crossing.t_ratios(endog, panel, cells, tails)
 
     def ratio(*arguments):
         by_unit = (np.split(values, panel.starts[1:]) for values in (endog, weights))
@@ -54,9 +54,9 @@ def test_crossing_ratios_equal_the_literal_sums(block_elements, monkeypatch):
 
 def test_clearly_positive_moments_take_no_share_of_the_level():
     families = [[-3.0, 9.0], [[9.0, np.nan]], [0.0], []]
-    evidence = crossing.moment_evidence(crossing.Moments(*map(np.array, families)), 100)
+    evidence = crossing.moment_evidence(crossing.TRatios(*map(np.array, families)), 100)
     assert_allclose(np.exp(-evidence), [3 * stats.norm.cdf(-3), 1, 1, 1, 0.75])
-    assert not crossing.moment_evidence(crossing.Moments(*np.full((4, 2), 9.0)), 100).any()
+    assert not crossing.moment_evidence(crossing.TRatios(*np.full((4, 2), 9.0)), 100).any()
 
 
 def test_period_effects_equal_those_of_least_squares():

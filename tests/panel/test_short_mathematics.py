@@ -8,7 +8,7 @@ from tests.reference import panel as reference
 
 
 def fast_statistic(endog, exog, bandwidth, degree):
-    smoothers = [statistic.Smoother(x, bandwidth, degree) for x in exog]
+    smoothers = [statistic.PeriodWeights(x, bandwidth, degree) for x in exog]
     return statistic.compute_statistic(endog, smoothers), smoothers
 
 
@@ -62,7 +62,7 @@ def test_local_quantiles_recover_a_linear_model():
     table = quantiles.local_linear_quantiles(
         3 * x + (1 + x) * rng.uniform(size=3000), 2 * x[:, None]
     )
-    assert_allclose(table, 3 * x[:, None] + np.outer(1 + x, quantiles.LEVELS), atol=0.08)
+    assert_allclose(table, 3 * x[:, None] + np.outer(1 + x, quantiles.PROBABILITIES), atol=0.08)
 
 
 def test_only_sharp_curvature_is_removed():
@@ -91,12 +91,12 @@ def test_weighted_nadaraya_watson_equals_its_definition():
 
 @pytest.mark.parametrize(
     "estimate",
-    [bootstrap.per_period_quantiles, bootstrap.pooled_quantiles, bootstrap.InverseDistribution],
+    [bootstrap.per_period_quantiles, bootstrap.pooled_quantiles, bootstrap.inverse_distribution],
 )
 def test_resampled_outcomes_increase_with_the_attribute(estimate):
     rng = np.random.default_rng(6)
     exog = rng.normal(size=(3, 40, 2))
     structure = estimate(exog[..., 0] * rng.uniform(size=40), exog)
-    outcomes = structure.outcomes(np.linspace(0, 1, 50)[:, None] * np.ones(40))
+    outcomes = structure(np.linspace(0, 1, 50)[:, None] * np.ones(40))
     assert (np.diff(outcomes, axis=0) >= -1e-12).all()
     assert np.median(outcomes[-1] - outcomes[0]) > 0.5

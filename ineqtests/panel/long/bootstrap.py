@@ -8,15 +8,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..._typing import FloatArray, IntArray
+from ...numerics.blocks import block_sizes
+from ...numerics.ranks import midranks
 from ..ranks import rank_discrepancy
 from .cells import Panel, group_spreads
 from .monotone_fit import monotone_fit
 from .statistic import Averages, cell_ranks
 
-_BLOCK_ELEMENTS = 2**17
+#: The outcomes drawn at once, which decides what a seed gives.
+_BUDGET = 2**17
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,9 @@ class ResidualBootstrap:
         self, averages: Sequence[Averages], rng: np.random.Generator, size: int
     ) -> FloatArray:
         """Return (size, len(averages)) draws of D, from resamples that all the maps share."""
-        step = max(1, _BLOCK_ELEMENTS // len(self.fit))
         draws = []
-        for start in range(0, size, step):
-            endog = np.ascontiguousarray(self.outcomes(rng, min(step, size - start)).T)
+        for count in block_sizes(size, len(self.fit), _BUDGET):
+            endog = np.ascontiguousarray(self.outcomes(rng, count).T)
             draws.append([rank_discrepancy(cell_ranks(average(endog))) for average in averages])
         return np.concatenate(draws, axis=1).T
 
@@ -59,8 +60,8 @@ class ResidualBootstrap:
 
 
 def monotone_fit_bootstrap(endog: FloatArray, exog: FloatArray, panel: Panel) -> ResidualBootstrap:
-    """Prepare the scheme of the paper's section 5.2."""
-    fit = monotone_fit(endog, exog, _attributes(endog, panel))
+    """Prepare the scheme of section 5.2, whose attribute is the rank of the unit's mean."""
+    fit = monotone_fit(endog, exog, midranks(panel.unit_means(endog))[panel.unit])
     return ResidualBootstrap(panel, fit, endog - fit)
 
 
@@ -68,13 +69,9 @@ def shifted_residual_bootstrap(
     endog: FloatArray, index: FloatArray, panel: Panel, cell: IntArray
 ) -> ResidualBootstrap:
     """Prepare our scheme, whose errors have the spread of the residuals in each row's `cell`."""
-    fit = monotone_fit(endog, index[:, None], _attributes(endog, panel), narrowing=0.5)
+    attribute = midranks(panel.unit_means(endog))[panel.unit]
+    fit = monotone_fit(endog, index[:, None], attribute, narrowing=0.5)
     # Smoothing pulls the extreme units inward, so each unit gets its own mean back.
     residuals = panel.within(endog - fit)
     spread = group_spreads(cell, residuals)
     return ResidualBootstrap(panel, endog - residuals, residuals / spread, spread)
-
-
-def _attributes(endog: FloatArray, panel: Panel) -> FloatArray:
-    """Estimate each row's attribute by the mid-rank of its unit's mean outcome."""
-    return ((scipy.stats.rankdata(panel.unit_means(endog)) - 0.5) / panel.n_units)[panel.unit]

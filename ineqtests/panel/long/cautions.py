@@ -1,81 +1,96 @@
 """The cases in which a long panel's test may not hold its level."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..._typing import FloatArray, IntArray
-from .analyses import CrossingAnalysis, RankAnalysis
+from ..._typing import FloatArray
+from ...base.checks import listing
+from ...base.data import Variable
+from ...base.errors import warn
 from .cells import Panel, group_means, quantile_edges
 from .crossing import MIN_UNITS
 from .dependence import excess_correlation
+from .options import CutPanel
 
-_MAX_UNITS_PER_PERIOD = 2
-_MIN_PERIODS_PER_CELL = 10
+#: The rank test's excess of rejections grows with N / T and as cells empty. Both are judgements.
+_MAX_UNITS_PER_PERIOD, _MIN_PERIODS_PER_CELL = 2, 10
+#: That excess appears where the attribute's effect differs across cells. This too is a judgement.
 _MAX_RATIO_OF_EFFECTS = 1.5
+#: With less of a regressor's variance between units, beyond chance, they fill a cell much alike.
 _MAX_SHARE_BETWEEN_UNITS = 0.2
-_MAX_UNFITTED_SHARE = 0.01
-_FIT_BINS = 20
+#: Steps that can follow what a cubic cannot, and the share of variance that they may explain.
+_FIT_BINS, _MAX_UNFITTED_SHARE = 20, 0.01
+_SORTS_BY_TIME = r"\D*(\d+|\d{4}\D.*)"
 
 
-def regressor_cautions(
-    residuals: FloatArray, exog: FloatArray, names: tuple[str, ...], panel: Panel
-) -> list[str]:
+def regressor_cautions(residuals: FloatArray, cut: CutPanel) -> Iterator[str]:
     """Flag regressors whose level differs between units and whose effect the cubic misses.
 
     Units then sit at different places within a cell, where the missed effect tells them apart.
     """
-    cautions, within = [], panel.within(residuals)
-    chance = panel.n_units / len(residuals)
-    for name, x in zip(names, exog.T, strict=True):
-        if 1 - panel.within(x).var() / x.var() < chance + _MAX_SHARE_BETWEEN_UNITS:
+    within, chance = cut.panel.within(residuals), cut.panel.n_units / len(residuals)
+    for name, x in zip(cut.rows.data["exog"].names, cut.rows.sorted("exog").T, strict=True):
+        if 1 - cut.panel.within(x).var() / x.var() < chance + _MAX_SHARE_BETWEEN_UNITS:
             continue
         bins = np.searchsorted(quantile_edges(x, _FIT_BINS), x)
+        # By chance the steps explain bins / n, and hardly ever three times as much.
         limit = _MAX_UNFITTED_SHARE + 3 * _FIT_BINS / len(x)
         if group_means(bins, within).var() > limit * within.var():
-            cautions.append(
+            yield (
                 f"The level of {name!r} differs between units, and a cubic does not fit its "
                 "effect. What is left can pass for a second attribute and cause a rejection. "
                 "Transform the regressor, or subtract a better fit from the outcome."
             )
-    return cautions
 
 
-def crossing_cautions(analysis: CrossingAnalysis, cell: IntArray) -> list[str]:
-    """Return a caution if the units are not independent."""
-    correlation = excess_correlation(analysis.outcome, analysis.panel, cell)
-    if not correlation:
-        return []
-    return [
-        f"The residuals of different units are correlated, typically by {correlation:.2f} in "
-        "either direction. A common factor can pass for a second attribute and cause a "
-        "rejection. Remove the factors from the outcome first."
-    ]
+def factor_cautions(residuals: FloatArray, cut: CutPanel) -> Iterator[str]:
+    """Warn if the units are not independent."""
+    if correlation := excess_correlation(residuals, cut.panel, cut.finest_cells()):
+        yield (
+            f"The residuals of different units are correlated, typically by {correlation:.2f} in "
+            "either direction. A common factor can pass for a second attribute and cause a "
+            "rejection. Remove the factors from the outcome first."
+        )
 
 
-def rank_cautions(analysis: RankAnalysis, fit: FloatArray, papers_scheme: bool) -> list[str]:
-    """Return the reasons why the bootstrap around `fit` may over-reject."""
-    n_units, n_periods = analysis.panel.n_units, float(analysis.panel.lengths.mean())
-    per_cell = n_periods / len(analysis.partitions[-1].labels)
-    effects = analysis.averages[-1](fit).std(axis=1)
-    reasons = {
-        f"the {n_units:,} units are more than twice the {n_periods:,.0f} periods": (
-            n_units > _MAX_UNITS_PER_PERIOD * n_periods
-        ),
-        f"a unit has only {per_cell:.1f} periods in a cell": per_cell < _MIN_PERIODS_PER_CELL,
-        "the attribute's effect is much larger in some cells than in others": (
-            np.max(effects) > _MAX_RATIO_OF_EFFECTS * np.min(effects)
-        ),
-    }
-    cautions = []
-    if not analysis.within_cell:
-        cautions.append(
+def rank_cautions(
+    panel: Panel, effects: FloatArray, within_cell: bool, scheme: str | None
+) -> Iterator[str]:
+    """Say why the bootstrap may over-reject, given the attribute's `effects` in the cells."""
+    if not within_cell:
+        yield (
             'With average="all-periods" the test over-rejects, and its result depends on the '
             'origin of the outcome. Use average="within-cell".'
         )
-    if papers_scheme:
-        cautions.append('scheme="monotone-fit" over-rejects. Use scheme="shifted-residuals".')
-    if found := [reason for reason, applies in reasons.items() if applies]:
-        cautions.append(
+    if scheme == "monotone-fit":
+        yield 'scheme="monotone-fit" over-rejects. Use scheme="shifted-residuals".'
+    n_periods, found = panel.lengths.mean(), []
+    if panel.n_units > _MAX_UNITS_PER_PERIOD * n_periods:
+        found.append(
+            f"the {panel.n_units:,} units are more than twice the {n_periods:,.0f} periods"
+        )
+    if (per_cell := n_periods / len(effects)) < _MIN_PERIODS_PER_CELL:
+        found.append(f"a unit has only {per_cell:.1f} periods in a cell")
+    if effects.max() > _MAX_RATIO_OF_EFFECTS * effects.min():
+        found.append("the attribute's effect is much larger in some cells than in others")
+    if found:
+        yield (
             f"The rank test may over-reject, because {' and '.join(found)}. "
             f'Given {MIN_UNITS} units or more, statistic="crossing" holds its level in such panels.'
         )
-    return cautions
+
+
+def warn_of_text_periods(time: Variable) -> None:
+    """Warn of periods whose alphabetical order may not be their order in time."""
+    labels = time.labels
+    # Text that is not in alphabetical order came with the order of its categories.
+    if labels.inferred_type != "string" or not labels.is_monotonic_increasing:
+        return
+    patterns = labels.str.replace(r"\d", "0", regex=True)
+    if patterns.nunique() > 1 or not labels.str.fullmatch(_SORTS_BY_TIME).all():
+        warn(
+            f"{time.name!r} is text, so the periods are taken in the order "
+            f"{listing(labels, limit=3)}. If that is not their order in time, convert them to "
+            "numbers, dates or an ordered category."
+        )

@@ -9,7 +9,7 @@ import scipy
 
 from ..._typing import BoolArray, FloatArray, IntArray
 
-# A period with fewer units than this has no effect of its own, which would absorb its rows.
+#: A period with fewer units than this has no effect of its own, which would absorb its rows.
 _MIN_UNITS_PER_PERIOD = 5
 
 
@@ -132,13 +132,7 @@ def quantile_edges(index: FloatArray, n_cells: int) -> FloatArray:
 def distance_from_centre(exog: FloatArray) -> FloatArray:
     """Return the paper's index for several regressors, after giving each a variance of one."""
     # Rounding keeps rows that lie equally far on opposite sides tied, whatever their units.
-    return np.sum(standardized(exog) ** 2, axis=1).round(10)
-
-
-def standardized(values: FloatArray) -> FloatArray:
-    """Give each column a mean of zero and a variance of one."""
-    centred = values - values.mean(axis=0)
-    return centred / centred.std(axis=0)
+    return np.sum(scipy.stats.zscore(exog) ** 2, axis=1).round(10)
 
 
 def cubic_residuals(endog: FloatArray, exog: FloatArray, panel: Panel | None = None) -> FloatArray:
@@ -148,9 +142,9 @@ def cubic_residuals(endog: FloatArray, exog: FloatArray, panel: Panel | None = N
     of the regressors or of time changes no unit's place among the others, and takes the
     regressors' own variation out of the cell averages.
     """
-    x = standardized(exog).T
+    x = scipy.stats.zscore(exog).T
     products = (first * second for first, second in combinations_with_replacement(x, 2))
-    columns = np.vstack([standardized(endog), x, *products, x * x * x])
+    columns = np.vstack([scipy.stats.zscore(endog), x, *products, x * x * x])
     columns -= columns.mean(axis=1, keepdims=True)
     if panel is not None:
         for column in columns:

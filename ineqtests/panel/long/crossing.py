@@ -14,18 +14,23 @@ import numpy as np
 import scipy
 
 from ..._typing import FloatArray, IntArray
+from ...numerics.blocks import block_slices
+from ...numerics.ratios import contact_set
 from .cells import Cells, Panel
 
-MIN_UNITS = 20
-MIN_PERIODS = 10
+#: Two blocks give the cell means, and the other three the subgroups.
 N_BLOCKS = 5
-
+#: Fewer units leave the test no power, and each block needs two periods since it may lose one.
+MIN_UNITS, MIN_PERIODS = 20, 2 * N_BLOCKS
+#: Thirds show a reversal among only the low, the middle or the high units.
 _N_TERCILES = 3
-_BLOCK_ELEMENTS = 2**12
+#: Each pair of cells needs a dozen arrays, which together should stay in the cache.
+_BUDGET = 2**12
+#: The outcome has a variance of one, so anything smaller is rounding error.
 _NEGLIGIBLE = 1e-10
 
 
-class Moments(NamedTuple):
+class TRatios(NamedTuple):
     """The t-ratios of the covariances, which are negative where curves cross.
 
     NaN marks a covariance about which the data say nothing.
@@ -45,7 +50,7 @@ class _Split(NamedTuple):
     weights: FloatArray
 
 
-def compute_moments(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells | None) -> Moments:
+def t_ratios(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells | None) -> TRatios:
     """Return the t-ratios. `tails` has three cells, of which the outer two are used."""
     n_cells, n_units = cells.n_cells, panel.n_units
     n_tails = 0 if tails is None else 2
@@ -78,11 +83,11 @@ def compute_moments(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells 
         local[:, :, tercile * n_units + split.order] += sorted_local
 
     by_tercile = local.reshape(n_cells, 2, _N_TERCILES, n_units).transpose(2, 0, 1, 3)
-    ratios = _t_ratios(overall)
-    return Moments(ratios[:n_cells], _t_ratios(by_tercile), _t_ratios(fine), ratios[n_cells:])
+    ratios = _studentise(overall)
+    return TRatios(ratios[:n_cells], _studentise(by_tercile), _studentise(fine), ratios[n_cells:])
 
 
-def moment_evidence(moments: Moments, n_units: int) -> FloatArray:
+def moment_evidence(moments: TRatios, n_units: int) -> FloatArray:
     """Return minus the log of each moment's weighted Bonferroni p-value, family after family.
 
     Every family has the same weight. Inequalities that clearly hold, with t above sqrt(log N),
@@ -90,7 +95,7 @@ def moment_evidence(moments: Moments, n_units: int) -> FloatArray:
     """
     ratios = np.concatenate([family.ravel() for family in moments])
     weights = np.concatenate([np.ones(family.size) / family.size for family in moments])
-    kept = ratios < np.sqrt(np.log(n_units))
+    kept = contact_set(-ratios, np.sqrt(np.log(n_units)))
     shares = weights[kept] / weights[kept].sum()
     evidence = np.zeros(len(ratios))
     evidence[kept] = np.maximum(np.log(shares) - scipy.special.log_ndtr(ratios[kept]), 0)
@@ -128,9 +133,8 @@ def _pair_terms(
     split: _Split, pairs: list[tuple[int, int]], groupings: list[IntArray]
 ) -> Iterator[tuple[FloatArray, ...]]:
     """Yield, for each pair of cells, the units' terms (2, N) under each grouping."""
-    step = max(1, _BLOCK_ELEMENTS // len(split.order))
-    for start in range(0, len(pairs), step):
-        first, second = np.transpose(pairs[start : start + step])
+    for block in block_slices(len(pairs), len(split.order), _BUDGET):
+        first, second = np.transpose(pairs[block])
         # Each cell takes its turn in each of the two blocks.
         weight = split.weights[:, first] * split.weights[::-1, second]
         means = np.stack([split.means[:, first], split.means[::-1, second]])
@@ -149,6 +153,6 @@ def _terms(means: FloatArray, weight: FloatArray, bounds: IntArray) -> FloatArra
     return np.stack([plain.sum(axis=0), (plain / rest).sum(axis=0)], axis=1)
 
 
-def _t_ratios(terms: FloatArray) -> FloatArray:
+def _studentise(terms: FloatArray) -> FloatArray:
     error = terms[..., 1, :].std(axis=-1) * np.sqrt(terms.shape[-1])
     return terms[..., 0, :].sum(axis=-1) / np.where(error > _NEGLIGIBLE, error, np.nan)

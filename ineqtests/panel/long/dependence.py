@@ -5,8 +5,9 @@ import numpy as np
 from ..._typing import FloatArray, IntArray
 from .cells import Panel, group_means, group_spreads
 
-_MAX_UNITS = 400
-_MAX_PERIODS = 1_000
+#: A sample of the panel bounds the cost, which is units squared times periods.
+_MAX_UNITS, _MAX_PERIODS = 400, 1_000
+#: Its multiples spread the lags evenly, with no random draw.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -27,8 +28,9 @@ def excess_correlation(endog: FloatArray, panel: Panel, cell: IntArray) -> float
     rotated = residuals[sample.starts[sample.unit] + places]
     observed, chance = (_mean_squared_correlation(each, sample) for each in (residuals, rotated))
 
+    # The margin allows for the noise in both means, which falls as 1 / N.
     beyond_chance = observed > chance * (1.1 + 15 / sample.n_units)
-    # A factor moves the t-ratios by about sqrt(N) times the correlation that it causes.
+    # A factor moves the t-ratios by about sqrt(N) times the correlation: here, by a half.
     matters = (observed - chance) * panel.n_units > 0.25
     return float(np.sqrt(observed - chance)) if beyond_chance and matters else 0.0
 

@@ -12,11 +12,10 @@ import scipy
 
 from ..._typing import FloatArray
 
-# The number of nodes along each regressor, by the number of regressors.
-_NODES = {1: 64, 2: 32, 3: 20}
-_ATTRIBUTE_NODES = 41
+#: Nodes along each regressor, fewer as they multiply to bound the grid, and along the attribute.
+_NODES, _ATTRIBUTE_NODES = {1: 64, 2: 32, 3: 20}, 41
+#: It keeps the slopes finite at nodes with few rows nearby.
 _RIDGE = 0.01
-
 MAX_REGRESSORS = max(_NODES)
 
 

@@ -13,6 +13,7 @@ from ..._typing import FloatArray
 from ..ranks import rank_discrepancy
 from .cells import Cells, Panel
 
+#: Fewer units have too few orders for their ranks to say anything.
 MIN_UNITS = 5
 
 
@@ -36,6 +37,12 @@ class Averages:
     def __call__(self, endog: FloatArray) -> FloatArray:
         """Map (n,) to (K, N), or (n, size) to (size, K, N)."""
         return (self._matrix @ endog).T.reshape(*endog.shape[1:], *self._shape)
+
+
+def cell_averages(endog: FloatArray, panel: Panel, cells: Cells, within_cell: bool) -> FloatArray:
+    """Return the (K, N) averages, with NaN for the mean of an empty cell."""
+    is_empty = within_cell & (cells.totals(panel.unit, panel.n_units) == 0)
+    return np.where(is_empty, np.nan, Averages(panel, cells, within_cell)(endog))
 
 
 def cell_ranks(averages: FloatArray) -> FloatArray:

@@ -4,23 +4,24 @@ import numpy as np
 import scipy
 
 from ..._typing import FloatArray, IntArray
+from ...numerics.blocks import block_slices
 from ...numerics.local_polynomial import gaussian_weights, local_polynomial_fit
+from ...numerics.ranks import dense_at_ends
 
-# From 0.002 to 0.998, closer together in the tails, where quantile functions bend.
-LEVELS = np.sin(np.pi * (np.arange(17) + 0.5) / 34) ** 2
-
-_ANCHOR_SPACING = 0.4
-_MAX_ANCHORS = 60
-_BLOCK_ELEMENTS = 2**16
+#: From 0.002 to 0.998, closer together in the tails, where quantile functions bend.
+PROBABILITIES = dense_at_ends(35)[1::2]
+#: A fit changes little within this share of a bandwidth. The number of fits bounds the cost.
+_ANCHOR_SPACING, _MAX_ANCHORS = 0.4, 60
+#: A bound on the work; the solvers stop as soon as they converge.
 _MAX_ITERATIONS = 50
-_NARROWER = 0.5 ** np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6])
-_TOLERATED_LOSS = 1.3
-_SIGNIFICANT_GAIN = 2.5
-_VALIDATION_POINTS = 300
+#: The shares of the bandwidth that are tried, at so many points as to bound the cost.
+_NARROWER, _VALIDATION_POINTS = 0.5 ** np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6]), 300
+#: A narrower fit is noisier, so it must win clearly: by this ratio, or these standard errors.
+_TOLERATED_LOSS, _SIGNIFICANT_GAIN = 1.3, 2.5
 
 
 def local_linear_quantiles(endog: FloatArray, exog: FloatArray) -> FloatArray:
-    """Return Q(LEVELS | x) at every observation, (n, levels), for `exog` in bandwidths.
+    """Return Q(PROBABILITIES | x) at every observation, (n, levels), for `exog` in bandwidths.
 
     The local linear fits of Yu and Jones (1998) are made at a few of the observations, sorted
     along the level, and interpolated in between.
@@ -32,14 +33,13 @@ def local_linear_quantiles(endog: FloatArray, exog: FloatArray) -> FloatArray:
     residuals = (endog - plane) / spread
 
     anchors = exog[_spread_out(exog)]
-    step = max(1, _BLOCK_ELEMENTS // (len(exog) * len(LEVELS)))
     fits = []
-    for start in range(0, len(anchors), step):
-        offsets = exog.T[:, None, :] - anchors[start : start + step].T[:, :, None]
+    for block in block_slices(len(anchors), len(exog) * len(PROBABILITIES)):
+        offsets = exog.T[:, None, :] - anchors[block].T[:, :, None]
         kernel = gaussian_weights(offsets)
         kernel /= kernel.max(axis=1, keepdims=True)
         local = np.stack([kernel, *(kernel * offsets)], axis=1)
-        fits.append(quantile_regressions(kernel * residuals, local, LEVELS)[..., 0])
+        fits.append(quantile_regressions(kernel * residuals, local, PROBABILITIES)[..., 0])
     at_anchors = np.sort(np.concatenate(fits), axis=1)
     between = scipy.interpolate.RBFInterpolator(anchors, at_anchors, kernel="linear")(exog)
     return plane[:, None] + spread * np.sort(between, axis=1)
@@ -54,9 +54,8 @@ def sharp_curvature(endog: FloatArray, exog: FloatArray) -> FloatArray:
     """
     endog = endog - endog.mean()
     count = min(len(exog), _VALIDATION_POINTS)
-    held_out = np.argsort(exog[:, 0], kind="stable")[
-        np.linspace(0, len(exog) - 1, count, dtype=int)
-    ]
+    order = np.argsort(exog[:, 0], kind="stable")
+    held_out = order[np.linspace(0, len(exog) - 1, count, dtype=int)]
     fits = [local_polynomial_fit(endog, exog, exog[held_out], h, 1, held_out) for h in _NARROWER]
     errors = np.abs(endog[held_out] - fits)
     losses = errors.mean(axis=1)
@@ -142,8 +141,7 @@ class WeightedNadarayaWatson:
     def __init__(self, endog: FloatArray, exog: FloatArray) -> None:
         order = np.argsort(endog, kind="stable")
         self._endog, self._exog, self._points = endog[order], exog[order], exog
-        step = max(1, _BLOCK_ELEMENTS // len(exog))
-        self._blocks = [slice(start, start + step) for start in range(0, len(exog), step)]
+        self._blocks = block_slices(len(exog), len(exog))
         self._tilts = [_solve_tilt(self._constraints(block)[1]) for block in self._blocks]
 
     def quantiles(self, levels: FloatArray) -> FloatArray:

@@ -16,20 +16,21 @@ import numpy as np
 import scipy
 
 from ..._typing import FloatArray
+from ...numerics.blocks import block_slices
 from ...numerics.local_polynomial import local_polynomial_weights
 from ..ranks import rank_discrepancy
 
-# The bias and the variance need two N x N matrices, 1.2 GB at this size.
-MAX_UNITS = 10_000
-
+#: Enough rows for fast matrix products, and few enough to follow the band.
 _BLOCK_ROWS = 128
+#: Up to here a period's weights take at most 16 MB, and are kept.
 _CACHED_UNITS = 1_000
-# Beyond nine bandwidths the kernel is below 3e-18 of its peak.
+#: Beyond nine bandwidths the kernel is below 3e-18 of its peak.
 _REACH = 9.0
+#: The draws are in single precision, in which so small a weight is lost.
 _NEGLIGIBLE_IN_DRAWS = 1e-9
 
 
-class Block(NamedTuple):
+class Band(NamedTuple):
     """The weights of the fits at the sorted units `rows` on the sorted units `columns`."""
 
     rows: slice
@@ -66,7 +67,7 @@ class Statistic(NamedTuple):
         return float(self.standardize(rank_discrepancy(self.ranks)))
 
 
-class Smoother:
+class PeriodWeights:
     """One period's local polynomial weights, which the data and all resamples share."""
 
     def __init__(self, exog: FloatArray, bandwidth: FloatArray, degree: int) -> None:
@@ -77,7 +78,8 @@ class Smoother:
         reach, first = np.hypot(nearest, _REACH), self._exog[:, 0]
         self._starts = np.searchsorted(first, first - reach, side="left")
         self._stops = np.searchsorted(first, first + reach, side="right")
-        self._cache: dict[bool, list[Block]] = {}
+        self._row_blocks = block_slices(len(exog), budget=_BLOCK_ROWS)
+        self._cache: dict[bool, list[Band]] = {}
 
     def conditional_ranks(self, endog: FloatArray) -> FloatArray:
         """Return the leave-one-out ranks of each row of `endog` (size, N), in single precision."""
@@ -117,7 +119,7 @@ class Smoother:
             terms[users, block] *= (endog[block] <= endog[users, None]) - cdf[counts]
 
         overlap, products, positions = 0.0, 0.0, np.argsort(self.order)
-        for block in self._row_blocks():
+        for block in self._row_blocks:
             earlier, own = total[self.order[block]], terms[block].take(positions, axis=1)
             overlap += float(np.vdot(earlier, own))
             total[self.order[block]] = earlier + own
@@ -127,24 +129,20 @@ class Smoother:
             products += 2 * float(np.vdot(gram, gram))
         return PeriodSums(ranks, float(np.vdot(terms, terms)), overlap, products)
 
-    def _row_blocks(self) -> list[slice]:
-        n_units = len(self.order)
-        return [slice(i, min(i + _BLOCK_ROWS, n_units)) for i in range(0, n_units, _BLOCK_ROWS)]
-
     def _users(self, block: slice) -> slice:
         """Return the range of the units whose fits give weight to some unit in `block`."""
         users = np.flatnonzero((self._starts < block.stop) & (self._stops > block.start))
         return slice(users[0], users[-1] + 1)
 
-    def _blocks(self, leave_out: bool) -> Iterable[Block]:
+    def _blocks(self, leave_out: bool) -> Iterable[Band]:
         if leave_out not in self._cache:
-            blocks = (self._block(rows, leave_out) for rows in self._row_blocks())
+            blocks = (self._block(rows, leave_out) for rows in self._row_blocks)
             if len(self.order) > _CACHED_UNITS:
                 return blocks
             self._cache[leave_out] = list(blocks)
         return self._cache[leave_out]
 
-    def _block(self, rows: slice, leave_out: bool) -> Block:
+    def _block(self, rows: slice, leave_out: bool) -> Band:
         starts, stops = self._starts[rows], self._stops[rows]
         columns = slice(starts.min(), stops.max())
         own = np.arange(rows.start, rows.stop) - columns.start if leave_out else None
@@ -153,7 +151,7 @@ class Smoother:
         )
         units = np.arange(columns.start, columns.stop)
         weights[(units < starts[:, None]) | (units >= stops[:, None])] = 0
-        return Block(rows, columns, weights)
+        return Band(rows, columns, weights)
 
 
 def default_bandwidth(exog: FloatArray) -> FloatArray:
@@ -167,13 +165,13 @@ def default_bandwidth(exog: FloatArray) -> FloatArray:
     return 0.5 * spread * n_units ** (-1 / (3 + n_regressors))
 
 
-def compute_statistic(endog: FloatArray, smoothers: Sequence[Smoother]) -> Statistic:
+def compute_statistic(endog: FloatArray, periods: Sequence[PeriodWeights]) -> Statistic:
     """Return J and its parts for the outcomes `endog` (T, N)."""
     n_periods, n_units = endog.shape
     # The total serves only the overlaps, a small part of the bias, so a large one saves memory.
     total = np.zeros((n_units, n_units), np.float32 if n_units > _CACHED_UNITS else np.float64)
     ranks, squares, overlaps, products = zip(
-        *(smoother.add_terms(y, total) for y, smoother in zip(endog, smoothers, strict=True)),
+        *(period.add_terms(y, total) for y, period in zip(endog, periods, strict=True)),
         strict=True,
     )
     bias = (n_periods - 1) * sum(squares) - 2 * sum(overlaps)
