@@ -30,7 +30,7 @@ _REACH = 9.0
 _NEGLIGIBLE_IN_DRAWS = 1e-9
 
 
-class Band(NamedTuple):
+class WeightBlock(NamedTuple):
     """The weights of the fits at the sorted units `rows` on the sorted units `columns`."""
 
     rows: slice
@@ -79,7 +79,7 @@ class PeriodWeights:
         self._starts = np.searchsorted(first, first - reach, side="left")
         self._stops = np.searchsorted(first, first + reach, side="right")
         self._row_blocks = block_slices(len(exog), budget=_BLOCK_ROWS)
-        self._cache: dict[bool, list[Band]] = {}
+        self._cache: dict[bool, list[WeightBlock]] = {}
 
     def conditional_ranks(self, endog: FloatArray) -> FloatArray:
         """Return the leave-one-out ranks of each row of `endog` (size, N), in single precision."""
@@ -134,7 +134,7 @@ class PeriodWeights:
         users = np.flatnonzero((self._starts < block.stop) & (self._stops > block.start))
         return slice(users[0], users[-1] + 1)
 
-    def _blocks(self, leave_out: bool) -> Iterable[Band]:
+    def _blocks(self, leave_out: bool) -> Iterable[WeightBlock]:
         if leave_out not in self._cache:
             blocks = (self._block(rows, leave_out) for rows in self._row_blocks)
             if len(self.order) > _CACHED_UNITS:
@@ -142,7 +142,7 @@ class PeriodWeights:
             self._cache[leave_out] = list(blocks)
         return self._cache[leave_out]
 
-    def _block(self, rows: slice, leave_out: bool) -> Band:
+    def _block(self, rows: slice, leave_out: bool) -> WeightBlock:
         starts, stops = self._starts[rows], self._stops[rows]
         columns = slice(starts.min(), stops.max())
         own = np.arange(rows.start, rows.stop) - columns.start if leave_out else None
@@ -151,7 +151,7 @@ class PeriodWeights:
         )
         units = np.arange(columns.start, columns.stop)
         weights[(units < starts[:, None]) | (units >= stops[:, None])] = 0
-        return Band(rows, columns, weights)
+        return WeightBlock(rows, columns, weights)
 
 
 def default_bandwidth(exog: FloatArray) -> FloatArray:
