@@ -9,8 +9,8 @@ import math
 import numpy as np
 import scipy
 
-from .._typing import FloatArray, IntArray
-from .statistic import Block
+from .._typing import BoolArray, FloatArray, IntArray
+from .statistic import WindowRun
 
 #: Past this many rows, skipping most of each running sum is faster than sweeping all of it.
 MOST_SWEPT_ROWS = 8000
@@ -19,14 +19,14 @@ MOST_SWEPT_ROWS = 8000
 class Sweep:
     """Draws by following every running sum to its end, for many orders at once."""
 
-    def __init__(self, n: int, scans: list[list[Block]]) -> None:
-        widths = [sum(len(block.points) for block in blocks) for blocks in scans]
+    def __init__(self, n: int, scans: list[list[WindowRun]]) -> None:
+        widths = [sum(len(run.points) for run in runs) for runs in scans]
         self._starts = np.cumsum([0, *widths[:-1]])
         self._weights = np.zeros((n, sum(widths)))
         column = 0
-        for block in (block for blocks in scans for block in blocks):
-            self._weights[block.rows, column : column + len(block.points)] = block.weights
-            column += len(block.points)
+        for run in (run for runs in scans for run in runs):
+            self._weights[run.rows, column : column + len(run.points)] = run.weights
+            column += len(run.points)
 
     def draw(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Return the supremum of each scan in ``size`` random orders."""
@@ -50,10 +50,10 @@ class Search:
     within them. Only the few stages whose bound exceeds the best sum found are ever shuffled.
     """
 
-    def __init__(self, n: int, scans: list[list[Block]]) -> None:
+    def __init__(self, n: int, scans: list[list[WindowRun]]) -> None:
         self.n_stages = 2 * math.isqrt(n)
         self._n = n
-        self._bands = [_Band(n, blocks) for blocks in scans]
+        self._bands = [_Band(n, runs) for runs in scans]
 
     def draw(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Return the supremum of each scan in ``size`` random orders."""
@@ -75,12 +75,12 @@ class Search:
 class _Band:
     """Each row's weights in the few consecutive windows that cover it."""
 
-    def __init__(self, n: int, blocks: list[Block]) -> None:
+    def __init__(self, n: int, runs: list[WindowRun]) -> None:
         windows = []
-        for block in blocks:
-            for weights in block.weights.T:
+        for run in runs:
+            for weights in run.weights.T:
                 used = np.flatnonzero(weights)
-                windows.append((block.rows.start + used[0], weights[used[0] : used[-1] + 1]))
+                windows.append((run.rows.start + used[0], weights[used[0] : used[-1] + 1]))
         self._n_windows = len(windows)
         self._first = np.zeros(n, dtype=np.int32)
         for number, (start, weights) in reversed(list(enumerate(windows))):
@@ -96,14 +96,14 @@ class _Band:
         np.maximum(self._weights[:, : self._width], 0, out=self._weights[:, self._width :])
         self._ones, self._pointers = np.ones(n, np.float32), np.arange(n + 1, dtype=np.int32)
 
-    def outline(self, stages: IntArray, n_stages: int) -> tuple[FloatArray, np.ndarray]:
+    def outline(self, stages: IntArray, n_stages: int) -> tuple[FloatArray, BoolArray]:
         """Return the running sums as each stage opens, and which of them could hold the peak."""
         count, width = self._n_windows, self._width
         cells = self._first * np.int32(n_stages) + stages
-        dealer = scipy.sparse.csc_array(
+        membership = scipy.sparse.csc_array(
             (self._ones, cells, self._pointers), shape=(count * n_stages, len(stages))
         )
-        parts = (dealer @ self._weights).reshape(count, n_stages, 2, width)
+        parts = (membership @ self._weights).reshape(count, n_stages, 2, width)
         sums = np.zeros((2, count + width, n_stages), dtype=np.float32)
         for first, part in enumerate(parts):
             sums[:, first : first + width] += part.transpose(1, 2, 0)
@@ -112,7 +112,7 @@ class _Band:
         return openings, openings + rises > openings.max()
 
     def refine(
-        self, rows: IntArray, stages: IntArray, openings: FloatArray, promising: np.ndarray
+        self, rows: IntArray, stages: IntArray, openings: FloatArray, promising: BoolArray
     ) -> float:
         """Return the largest running sum within the promising stages, whose rows come in order."""
         best, first = 0.0, self._first[rows]

@@ -1,36 +1,33 @@
 """The test of stochastic monotonicity, as users see it."""
 
-import functools
-import itertools
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import pandas as pd
 
-from .._typing import FloatArray, IntArray, Seed
-from ..base import checks
+from .._typing import FloatArray, Seed
+from ..base.checks import check_integer
 from ..base.columns import split_columns
 from ..base.data import shared_index
-from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
-from ..base.domain import check_bandwidth, check_domain, check_grid
-from ..base.engine import make_seed
+from ..base.distributions import NullLaw
 from ..base.errors import DataError
+from ..base.methods import check_served
+from ..base.model import HypothesisTest
 from ..base.plan import Plan
-from ..numerics.kernels import KERNELS
-from . import asymptotic
-from .bootstrap import MOST_SWEPT_ROWS, Search, Sweep
-from .evidence import score
-from .reporting import MonotonicityReporting
-from .statistic import VARIANCES
-from .windows import Scan, Smoother
+from ..base.references import cite
+from ..base.reporting import Header
+from ..base.results import HypothesisTestResults
+from . import asymptotic, cautions, plot, reporting
+from .evidence import strongest
+from .kernel import KernelStatistic
+from .options import Hypothesis, Tuning
 
-_SIGNS = {"increasing": 1.0, "decreasing": -1.0}
-_FEWEST_ROWS = 5
-_SPARSE_WINDOW = 10
-_TIE_STREAM = 2**31
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class StochasticMonotonicity(MonotonicityReporting):
+class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     """Test that the whole distribution of an outcome moves one way with a regressor.
 
     The null hypothesis is that every conditional quantile of the outcome is increasing, or
@@ -87,6 +84,7 @@ class StochasticMonotonicity(MonotonicityReporting):
 
     inputs = {"by": "labels"}
     variants = {"bootstrap": ("permutation", "iid"), "refined": ("expansion", "rice")}
+    bypasses = {"permutation": ("resample",)}
 
     def __init__(
         self,
@@ -105,41 +103,21 @@ class StochasticMonotonicity(MonotonicityReporting):
         missing: str = "raise",
     ) -> None:
         super().__init__(endog, exog, missing=missing, by=by)
-        self._groups = self._check_rows()
-        dimension = self.exog.shape[1]
-        directions = [direction] * dimension if np.ndim(direction) == 0 else list(direction)
-        if len(directions) != dimension:
-            raise ValueError(f"direction needs one entry for each regressor; got {direction!r}.")
-        self._directions = [checks.check_choice("direction", d, _SIGNS) for d in directions]
-        adaptive = isinstance(bandwidth, str)
-        if adaptive:
-            checks.check_choice("A bandwidth that is not a number", bandwidth, ["adaptive"])
-        automatic = adaptive or bandwidth is None
-        self._smoother = Smoother(
-            signs=np.array([_SIGNS[each] for each in self._directions]),
-            bandwidth=None if automatic else check_bandwidth(bandwidth, dimension),
-            adaptive=adaptive,
-            ranks=automatic if ranks is None else checks.check_flag("ranks", ranks),
-            kernel=checks.check_choice("kernel", kernel, KERNELS),
-            variance=checks.check_choice("variance", variance, VARIANCES),
-            domain=None if domain is None else check_domain(domain, dimension),
-            grid=check_grid(grid, dimension),
+        self._hypothesis = Hypothesis(self.data, direction, domain)
+        windows = {"bandwidth": bandwidth, "kernel": kernel, "grid": grid, "ranks": ranks}
+        self._tuning = Tuning(
+            self._hypothesis, windows | {"variance": variance, "break_ties": break_ties}
         )
-        self._check_tuning()
-        self.null_hypothesis, self.alternative_hypothesis = self._claim("is"), self._claim("is not")
-        self._tie_seed = None
-        if isinstance(break_ties, bool | np.bool_):
-            self._tie_seed = make_seed(None) if break_ties else None
-        elif break_ties is not None:
-            self._tie_seed = make_seed(break_ties, "break_ties")
-        self._scans = self._smoother.scans(self.exog, self._groups)
-        if not self._scans:
+        self._statistic = KernelStatistic(self.endog, self.exog, self._hypothesis, self._tuning)
+        if not self._statistic.scans:
             raise DataError(
                 f"No window holds enough rows that differ in {self.data['exog'].name!r} to be "
                 "compared. Use a wider bandwidth, or a domain and grid that cover the data."
             )
-        self._order = self._order_outcomes(self.endog)
-        self.batch_size = 256 if self.nobs <= 2000 else 16 if self._is_searched(self.nobs) else 64
+        self.batch_size = self._statistic.batch_size
+        self.tie_tolerance = self._statistic.tie_tolerance
+        self.null_hypothesis = reporting.claim(self.data, self._hypothesis, "is")
+        self.alternative_hypothesis = reporting.claim(self.data, self._hypothesis, "is not")
 
     @classmethod
     def from_series(cls, y: Any, lag: int = 1, **keywords: Any) -> Self:
@@ -161,7 +139,7 @@ class StochasticMonotonicity(MonotonicityReporting):
         >>> it.StochasticMonotonicity.from_series(unemployment).fit(rng=0).null_hypothesis
         'unemp is stochastically increasing in unemp(t-1).'
         """
-        lag = checks.check_integer("lag", lag)
+        lag = check_integer("lag", lag)
         series, *others = split_columns(y, "y")
         if others or len(series) <= lag:
             raise DataError(f"from_series needs one series of more than lag={lag} values.")
@@ -172,144 +150,74 @@ class StochasticMonotonicity(MonotonicityReporting):
         past = {f"{series.name}(t-{lag})": series.array[:-lag]}
         return cls({series.name: series.array[lag:]}, past, **keywords)
 
-    def _check_rows(self) -> list[IntArray]:
-        """Refuse degenerate data, and return the rows of each group."""
-        if self.exog is None:
-            raise DataError('The test needs a regressor: pass exog, or a formula such as "y ~ x".')
-        if self.nobs < _FEWEST_ROWS:
-            raise DataError(f"The test needs at least {_FEWEST_ROWS} rows; got {self.nobs}.")
-        self.data["endog"].require_variation()
-        self.data["exog"].require_variation()
-        if (by := self.data.get("by")) is None:
-            return [np.arange(self.nobs)]
-        sizes = np.bincount(by.values)
-        if sizes.mean() < _FEWEST_ROWS:
-            raise DataError(
-                f"{by.name!r} splits {self.nobs:,} rows into {len(sizes):,} groups, too many to "
-                "test within. by must be discrete: cut a continuous control into a few classes."
-            )
-        return np.split(np.argsort(by.values, kind="stable"), np.cumsum(sizes)[:-1])
-
-    def _check_tuning(self) -> None:
-        smoother, several = self._smoother, self.exog.shape[1] > 1
-        if smoother.adaptive and (several or not smoother.ranks):
-            raise ValueError('bandwidth="adaptive" works on the ranks of a single regressor.')
-        if smoother.variance == "density" and several:
-            raise ValueError('variance="density" is defined for a single regressor only.')
-        if (inside := int(smoother.contains(self.exog).sum())) < _FEWEST_ROWS:
-            raise DataError(
-                f"The domain is empty or nearly so: it holds {inside} rows, and the test needs "
-                f"{_FEWEST_ROWS}. Give it in the units of {self.data['exog'].name!r}."
-            )
-        if isinstance(smoother.grid, np.ndarray) and not smoother.contains(smoother.grid).all():
-            raise ValueError("Every point of the grid must lie in the domain.")
-
-    def _order_outcomes(self, endog: FloatArray) -> IntArray:
-        """Return integers in the order of the outcomes, equal where those count as tied."""
-        if self._tie_seed is None:
-            return np.unique(endog, return_inverse=True)[1]
-        # A stream of its own keeps the order apart from data simulated with the same seed.
-        rng = np.random.default_rng([self._tie_seed, _TIE_STREAM])
-        return np.argsort(np.lexsort([rng.permutation(len(endog)), endog]))
+    def observed_statistic(self) -> float:
+        return self._statistic.value()
 
     def compute_statistic(self, endog: FloatArray, exog: FloatArray) -> float:
-        scans = self._scans if exog is self.exog else self._smoother.scans(exog, self._groups)
-        order = self._order if endog is self.endog else self._order_outcomes(endog)
-        scores = [self._score(scan.supremum(order), scan) for scan in scans]
-        return max(scores, default=np.nan)
-
-    def _score(self, supremum: Any, scan: Scan) -> Any:
-        return score(supremum, scan, self._smoother.adaptive)
+        return KernelStatistic(endog, exog, self._hypothesis, self._tuning).value()
 
     def resample(self, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         """Redraw the outcome and the regressors separately, with replacement, in each group."""
         picks = np.empty((2, self.nobs), dtype=int)
-        for rows in self._groups:
+        for rows in self._hypothesis.groups:
             picks[:, rows] = rows[rng.integers(len(rows), size=(2, len(rows)))]
         return self.endog[picks[0]], self.exog[picks[1]]
 
     def draw_statistics(
         self, rng: np.random.Generator, size: int, scheme: str = "permutation", **keywords: Any
     ) -> FloatArray:
+        check_served(self, "draw_statistics", scheme)
         if scheme == "iid":
             return super().draw_statistics(rng, size, **keywords)
-        scores = [
-            self._score(suprema, scan)
-            for scans, sampler in self._samplers
-            for scan, suprema in zip(scans, sampler.draw(rng, size).T, strict=True)
-        ]
-        return np.max(scores, axis=0)
-
-    def _is_searched(self, n: int) -> bool:
-        return n > MOST_SWEPT_ROWS and self.exog.shape[1] == 1
-
-    @functools.cached_property
-    def _samplers(self) -> list[tuple[list[Scan], Sweep | Search]]:
-        samplers = []
-        for _, group in itertools.groupby(self._scans, key=lambda scan: scan.group):
-            scans = list(group)
-            n = len(scans[0].rows)
-            sampler = Search if self._is_searched(n) else Sweep
-            samplers.append((scans, sampler(n, [scan.blocks for scan in scans])))
-        return samplers
-
-    def null_law(self, plan: Plan) -> NullLaw:
-        if plan.variant == "permutation" and self._is_searched(self.nobs):
-            # The search adds in single precision, so ties need a wider allowance.
-            return SimulatedLaw(plan.simulate(self.draw_statistics, self.batch_size), 1e-5)
-        return super().null_law(plan)
-
-    @property
-    def _extent(self) -> float:
-        return sum(scan.extent for scan in self._scans)
-
-    @property
-    def _crossing_constant(self) -> float:
-        return asymptotic.crossing_constant(self._extent, self.exog.shape[1], self._smoother.kernel)
+        return self._statistic.draw(rng, size)
 
     def asymptotic_distribution(self) -> NullLaw:
-        norming = asymptotic.norming_constant(self._crossing_constant, self.exog.shape[1])
-        return TailLaw(functools.partial(asymptotic.gumbel_tail, norming=norming))
+        check_served(self, "asymptotic_distribution")
+        return self._tails.gumbel()
 
     def refined_distribution(self, approximation: str = "expansion") -> NullLaw:
-        if approximation == "rice":
-            kernel, extent, count = self._smoother.kernel, self._extent, len(self._scans)
-            return TailLaw(
-                functools.partial(
-                    asymptotic.rice_tail, extent=extent, kernel=kernel, n_groups=count
-                )
-            )
-        dimension = self.exog.shape[1]
-        tail = functools.partial(
-            asymptotic.expansion_tail, constant=self._crossing_constant, dimension=dimension
-        )
-        return TailLaw(tail, lower=asymptotic.turning_point(dimension))
+        check_served(self, "refined_distribution", approximation)
+        return self._tails.rice() if approximation == "rice" else self._tails.expansion()
+
+    @property
+    def _tails(self) -> asymptotic.Tails:
+        extents = [scan.extent for scan in self._statistic.scans]
+        return asymptotic.Tails(extents, self.exog.shape[1], self._tuning)
 
     def refusals(self) -> dict[str, str]:
-        analytic, dimension = ("refined", "asymptotic"), self.exog.shape[1]
-        if self._smoother.adaptive:
-            return dict.fromkeys(analytic, "the formulas hold for one bandwidth, not for several.")
-        refusals = {"rice": "it is derived for one regressor."} if dimension > 1 else {}
-        peak = asymptotic.turning_point(dimension)
-        shortest = min(scan.extent for scan in self._scans)
-        constant = asymptotic.crossing_constant(shortest, dimension, self._smoother.kernel)
-        if asymptotic.expected_crossings(peak, constant, dimension) < 1:
-            reason = "the domain is too short for the bandwidth, so the paper's law is undefined."
-            refusals |= dict.fromkeys(analytic if refusals else ("expansion", "asymptotic"), reason)
-        return refusals
+        return self._tails.refusals()
 
     def cautions(self, plan: Plan) -> list[str]:
-        cautions = []
-        fewest = min(block.counts.min() for scan in self._scans for block in scan.blocks)
-        if fewest < _SPARSE_WINDOW and self._smoother.variance != "projection":
-            cautions.append(
-                f"A window holds only {fewest} rows, where variance={self._smoother.variance!r} is "
-                "unstable and the analytic methods can reject far too often. Use a wider "
-                'bandwidth, ranks, or variance="projection".'
-            )
-        if plan.variant == "iid":
-            cautions.append(
-                'scheme="iid" rejects too often in small samples, and when the outcome has ties. '
-                'The default, scheme="permutation", holds its level.'
-            )
-        return cautions
+        return cautions.kernel_cautions(self._statistic, plan)
+
+    def tuning(self, plan: Plan) -> dict[str, Any]:
+        return reporting.kernel_settings(self.data, self._statistic)
+
+    def citations(self, plan: Plan) -> list[str]:
+        is_ours = self._tuning.ranks or self._tuning.variance == "projection"
+        is_ours |= plan.variant in ("permutation", "rice")
+        return cite("lee2008monotonicity", *["ineqtests"] * is_ours)
+
+    def compute_process(self) -> pd.DataFrame:
+        frames = [each.frame(self.data) for each in self._statistic.maps]
+        return pd.concat(frames, ignore_index=True)
+
+    def locate(self) -> dict[str, Any]:
+        return strongest(self._statistic.maps).location(self.data)
+
+    def summary_header(self, results: HypothesisTestResults) -> Header:
+        left, right = super().summary_header(results)
+        right["Bandwidth"] = reporting.bandwidth_cell(self._statistic)
+        if "by" in self.data:
+            left["Within"], right["Groups"] = self.data["by"].name, len(self._hypothesis.groups)
+        return left, right
+
+    def summary_notes(self, results: HypothesisTestResults) -> list[str]:
+        return reporting.kernel_notes(self._statistic)
+
+    def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
+        plot.draw_data(ax, self.data, strongest(self._statistic.maps), results.critical_value(0.05))
+
+    def plot_process(self, ax: "Axes", results: HypothesisTestResults) -> None:
+        process = strongest(self._statistic.maps)
+        plot.draw_process(ax, self.data, process, results.critical_value(0.05))

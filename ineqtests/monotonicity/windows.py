@@ -7,14 +7,18 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from ..base.errors import DataError
-from .statistic import Block, build_blocks, window_spans
+from .options import Hypothesis, Tuning
+from .statistic import WindowRun, build_runs, window_spans
 
+#: The weights of a window add up to zero, but for rounding of this size.
 _ROUNDING = 1e-11
+#: A finer grid adds no power, even against a narrow dip.
 _POINTS_PER_BANDWIDTH = 4
+#: With several regressors the default grid would grow as a power of their number.
 _MOST_DEFAULT_POINTS = 1000
-_MOST_POINTS = 100_000
-_MOST_WEIGHTS = 100_000_000
-#: With several regressors: the most rows in a group, and the most rows times grid points.
+#: The weights take 800 MB at this limit, and a grid so fine suggests a mistaken bandwidth.
+_MOST_POINTS, _MOST_WEIGHTS = 100_000, 100_000_000
+#: Several regressors compare every pair of rows, and hold several arrays of weights at once.
 _MOST_PAIRWISE_ROWS, _MOST_PAIRWISE_WEIGHTS = 20_000, 20_000_000
 
 
@@ -25,7 +29,7 @@ class Scan:
     Attributes
     ----------
     rows : ndarray
-        The group's rows, in the order to which the blocks refer.
+        The group's rows, in the order to which the runs refer.
     centres : ndarray of shape (points, regressors)
         The grid, in the data's units.
     extent : float
@@ -37,112 +41,80 @@ class Scan:
     bandwidth: FloatArray
     centres: FloatArray
     extent: float
-    blocks: list[Block]
+    runs: list[WindowRun]
 
     def supremum(self, codes: IntArray) -> float:
         """Return the largest value of the process, given the order of the outcomes."""
         own = codes[self.rows]
-        peak = max(float(block.process(own)[1].max()) for block in self.blocks)
-        # The weights of a window add up to zero, but for rounding.
+        peak = max(float(run.process(own)[1].max()) for run in self.runs)
         return peak if peak > _ROUNDING else 0.0
 
 
-@dataclass(frozen=True)
-class Smoother:
-    """The checked tuning of the statistic. ``signs`` is -1 for each decreasing regressor."""
+def grid_bounds(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> FloatArray:
+    """Return the range that the grid covers, in the data's units, a row per regressor."""
+    if hypothesis.domain is not None:
+        return hypothesis.domain
+    points = tuning.grid if isinstance(tuning.grid, np.ndarray) else exog
+    return np.column_stack([points.min(axis=0), points.max(axis=0)])
 
-    signs: FloatArray
-    bandwidth: FloatArray | None
-    adaptive: bool
-    ranks: bool
-    kernel: str
-    variance: str
-    domain: FloatArray | None
-    grid: int | FloatArray | None
 
-    def scans(self, exog: FloatArray, groups: list[IntArray]) -> list[Scan]:
-        """Return the windows of every group and bandwidth, leaving out scans that have none."""
-        if self.ranks and self.domain is not None:
-            groups = [rows[self.contains(exog[rows])] for rows in groups]
-        bounds = self.bounds(exog)
-        typical_size = sum(map(len, groups)) / max(1, sum(len(rows) > 0 for rows in groups))
-        return [
-            scan
-            for group, rows in enumerate(groups)
-            if len(rows) > 1
-            for scan in self._group_scans(group, rows, exog, bounds, typical_size)
-            if scan.blocks
-        ]
-
-    def contains(self, points: FloatArray) -> np.ndarray:
-        """Mark the points that lie in the domain."""
-        if self.domain is None:
-            return np.ones(len(points), dtype=bool)
-        return np.all((self.domain[:, 0] <= points) & (points <= self.domain[:, 1]), axis=1)
-
-    def bounds(self, exog: FloatArray) -> FloatArray:
-        """Return the range that the grid covers, in the data's units, a row per regressor."""
-        if self.domain is not None:
-            return self.domain
-        points = self.grid if isinstance(self.grid, np.ndarray) else exog
-        return np.column_stack([points.min(axis=0), points.max(axis=0)])
-
-    def _bandwidths(self, size: float, lengths: FloatArray, gaps: FloatArray) -> list[FloatArray]:
-        if self.adaptive:
-            return [np.array([0.5**k]) for k in range(6) if k == 0 or size * 0.5**k >= 10]
-        if self.bandwidth is not None:
-            return [self.bandwidth]
-        rule = min(0.5, 1.3 * size ** (-1 / (4 + len(lengths)))) * lengths
-        # Neighbouring values of a discrete regressor are compared only if a window spans both.
-        return [np.maximum(rule, 0.75 * gaps)]
-
-    def _group_scans(
-        self, group: int, rows: IntArray, exog: FloatArray, bounds: FloatArray, typical_size: float
-    ) -> list[Scan]:
-        rows = rows[np.argsort(self.signs[0] * exog[rows, 0])]
-        x = exog[rows]
-        scale = _RankScale(x) if self.ranks else None
-        if scale is not None:
-            x, lengths, gaps = scale.ranks, np.ones(len(bounds)), scale.widest_gaps()
-            is_whole = self.domain is not None or not isinstance(self.grid, np.ndarray)
-            bounds = np.tile([0.0, 1.0], (len(bounds), 1)) if is_whole else scale.rank(bounds.T).T
-        else:
-            lengths = np.ptp(exog, axis=0) if self.domain is None else np.ptp(bounds, axis=1)
-            gaps = np.zeros(len(bounds))
-        scans = []
-        for bandwidth in self._bandwidths(typical_size, lengths, gaps):
-            if isinstance(self.grid, np.ndarray):
-                centres = self.grid
-                points = centres if scale is None else scale.rank(centres)
+def build_scans(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> list[Scan]:
+    """Return the windows of every group and bandwidth, leaving out scans that have none."""
+    groups, signs, scans = hypothesis.groups, hypothesis.signs, []
+    if tuning.ranks and hypothesis.domain is not None:
+        groups = [rows[hypothesis.contains(exog[rows])] for rows in groups]
+    typical_size = sum(map(len, groups)) / max(1, sum(len(rows) > 0 for rows in groups))
+    bounds = grid_bounds(exog, hypothesis, tuning)
+    lengths = np.ptp(exog, axis=0) if hypothesis.domain is None else np.ptp(bounds, axis=1)
+    for group, rows in enumerate(groups):
+        if len(rows) < 2:
+            continue
+        rows = rows[np.argsort(signs[0] * exog[rows, 0])]
+        x, ends, spans, gaps = exog[rows], bounds, lengths, np.zeros_like(lengths)
+        if scale := _RankScale(x) if tuning.ranks else None:
+            x, spans, gaps = scale.ranks, np.ones(len(signs)), scale.widest_gaps()
+            is_whole = hypothesis.domain is not None or not isinstance(tuning.grid, np.ndarray)
+            ends = np.tile([0.0, 1.0], (len(signs), 1)) if is_whole else scale.rank(bounds.T).T
+        for bandwidth in _bandwidths(tuning, typical_size, spans, gaps):
+            if isinstance(tuning.grid, np.ndarray):
+                centres = tuning.grid
+                points = scale.rank(centres) if scale else centres
             else:
-                points = self._even_grid(bounds, bandwidth)
-                centres = points if scale is None else scale.value(points)
-            order = np.argsort(self.signs[0] * points[:, 0], kind="stable")
-            signed = x * self.signs, points[order] * self.signs
+                points = _even_grid(tuning.grid, ends, bandwidth)
+                centres = scale.value(points) if scale else points
+            order = np.argsort(signs[0] * points[:, 0], kind="stable")
+            signed = x * signs, points[order] * signs
             _check_size(*signed, bandwidth)
-            blocks = build_blocks(*signed, bandwidth, self.kernel, self.variance)
-            extent = float(np.prod(np.ptp(bounds, axis=1) / bandwidth))
-            scans.append(Scan(group, rows, bandwidth, centres[order], extent, blocks))
-        return scans
+            if runs := build_runs(*signed, bandwidth, tuning.kernel, tuning.variance):
+                extent = float(np.prod(np.ptp(ends, axis=1) / bandwidth))
+                scans.append(Scan(group, rows, bandwidth, centres[order], extent, runs))
+    return scans
 
-    def _even_grid(self, bounds: FloatArray, bandwidth: FloatArray) -> FloatArray:
-        if isinstance(self.grid, int):
-            counts = [self.grid] * len(bounds)
-        else:
-            steps = _POINTS_PER_BANDWIDTH * np.ptp(bounds, axis=1) / bandwidth
-            counts = [math.ceil(step - 1e-9) + 1 for step in steps]
-            if len(bounds) > 1:
-                most = max(3, int(_MOST_DEFAULT_POINTS ** (1 / len(bounds)) + 1e-9))
-                counts = [min(count, most) for count in counts]
-        if math.prod(counts) > _MOST_POINTS:
-            raise DataError(
-                f"The grid would have {math.prod(counts):,} points, and the limit is "
-                f"{_MOST_POINTS:,}. Use a wider bandwidth, a narrower domain or a smaller grid."
-            )
-        axes = [
-            np.linspace(low, high, count) for (low, high), count in zip(bounds, counts, strict=True)
-        ]
-        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+
+def _bandwidths(tuning: Tuning, n: float, spans: FloatArray, gaps: FloatArray) -> list[FloatArray]:
+    if tuning.adaptive:
+        # A window of ranks holds 2 n h rows, and fewer than twenty show nothing.
+        return [np.array([0.5**k]) for k in range(6) if k == 0 or n * 0.5**k >= 10]
+    if tuning.bandwidth is not None:
+        return [tuning.bandwidth]
+    rule = min(0.5, 1.3 * n ** (-1 / (4 + len(spans)))) * spans
+    # Neighbouring values of a discrete regressor are compared only if a window spans both.
+    return [np.maximum(rule, 0.75 * gaps)]
+
+
+def _even_grid(count: int | None, bounds: FloatArray, bandwidth: FloatArray) -> FloatArray:
+    steps = _POINTS_PER_BANDWIDTH * np.ptp(bounds, axis=1) / bandwidth
+    counts = [count or math.ceil(step - 1e-9) + 1 for step in steps]
+    if count is None and len(bounds) > 1:
+        most = max(3, int(_MOST_DEFAULT_POINTS ** (1 / len(bounds)) + 1e-9))
+        counts = [min(each, most) for each in counts]
+    if math.prod(counts) > _MOST_POINTS:
+        raise DataError(
+            f"The grid would have {math.prod(counts):,} points, and the limit is "
+            f"{_MOST_POINTS:,}. Use a wider bandwidth, a narrower domain or a smaller grid."
+        )
+    axes = [np.linspace(low, high, each) for (low, high), each in zip(bounds, counts, strict=True)]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
 class _RankScale:

@@ -36,15 +36,17 @@ def test_critical_values_of_the_papers_application():
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_the_refined_law_is_the_printed_expansion(dimension):
     constant = 0.25**-dimension * 2 ** (1 - dimension) * (8 * 1177 / 118 / np.pi) ** (dimension / 2)
-    assert asymptotic.crossing_constant(4**dimension, dimension, "epanechnikov") == pytest.approx(
-        constant
+    model = Model(
+        np.arange(99) % 7,
+        np.random.default_rng(0).uniform(size=(99, dimension)),
+        bandwidth=0.25,
+        ranks=True,
     )
-    b = asymptotic.norming_constant(constant, dimension)
+    b = scipy.optimize.brentq(lambda b: constant * b**dimension * np.exp(-2 * b**2) - 1, 1, 9)
     x = 4 * b * (2.1 - b)
     printed = np.exp(-np.exp(-x - x**2 / (8 * b**2)) * (1 + x / (4 * b**2)) ** dimension)
-    assert asymptotic.expansion_tail(2.1, constant, dimension) == pytest.approx(1 - printed)
-    gumbel = scipy.stats.gumbel_r.sf(x)
-    assert asymptotic.gumbel_tail(2.1, b) == pytest.approx(gumbel)
+    assert model.refined_distribution().sf(2.1) == pytest.approx(1 - printed)
+    assert model.asymptotic_distribution().sf(2.1) == pytest.approx(scipy.stats.gumbel_r.sf(x))
 
 
 def test_the_printed_tail_constant_is_twice_too_large():
@@ -65,7 +67,7 @@ def test_the_printed_tail_constant_is_twice_too_large():
     "fit", [{"method": "asymptotic"}, {"method": "refined"}, {"approximation": "rice"}, {}]
 )
 def test_the_pvalue_never_rises_with_the_statistic(fit):
-    law = independent(100).fit(**fit, rng=0)._law
+    law = independent(100).fit(**fit, rng=0).law
     pvalues = [law.sf(value) for value in np.linspace(0, 4, 400)]
     assert pvalues[0] == 1
     assert np.all(np.diff(pvalues) <= 0)
@@ -80,7 +82,7 @@ def test_a_perfectly_increasing_outcome_has_pvalue_one():
 
 def test_the_sweep_is_the_statistic_of_the_reordered_outcome():
     model = independent(60, bandwidth="adaptive")
-    ((scans, sweep),) = model._samplers
+    scans, (sweep,) = model._statistic.scans, model._statistic.samplers
     assert isinstance(sweep, Sweep)
     order = np.random.default_rng(1).permutation(60)
     codes = np.empty(60, dtype=int)
@@ -116,8 +118,8 @@ def test_the_search_finds_the_peak_of_the_full_sweep(keywords, tied):
     rng, n = np.random.default_rng(2), 1500
     x = rng.normal(size=n)
     x = x.round(1) if tied else x
-    blocks = [scan.blocks for scan in Model(rng.normal(size=n), x, **keywords)._scans]
-    search, sweep = Search(n, blocks), Sweep(n, blocks)
+    runs = [scan.runs for scan in Model(rng.normal(size=n), x, **keywords)._statistic.scans]
+    search, sweep = Search(n, runs), Sweep(n, runs)
     stages = rng.integers(search.n_stages, size=(20, n), dtype=np.int32)
     priorities = rng.uniform(size=n)
     expected = sweep.suprema(np.column_stack([np.lexsort([priorities, each]) for each in stages]))
@@ -127,7 +129,7 @@ def test_the_search_finds_the_peak_of_the_full_sweep(keywords, tied):
 
 def test_the_law_is_continuous_where_the_search_takes_over():
     swept, searched = (independent(n).fit(n_resamples=400, rng=0) for n in (8000, 8001))
-    assert isinstance(searched.model._samplers[0][1], Search)
+    assert isinstance(searched.model._statistic.samplers[0], Search)
     assert scipy.stats.ks_2samp(swept.null_distribution, searched.null_distribution).pvalue > 0.001
 
 

@@ -40,7 +40,7 @@ def test_bad_data_are_refused(arguments, keywords, message):
         ({"bandwidth": "auto"}, "'adaptive'"),
         ({"bandwidth": "adaptive", "ranks": False}, "on the ranks"),
         ({"grid": 1}, "at least 2"),
-        ({"grid": [0.1, np.nan]}, "finite values"),
+        ({"grid": [0.1, np.nan]}, "finite points"),
         ({"grid": [0.1, 0.9], "domain": (0, 0.5)}, "lie in the domain"),
         ({"kernel": "gaussian"}, "'biweight'"),
     ],
