@@ -18,10 +18,10 @@ from .dominance.results import DominanceResults, LorenzResults, NonDominanceResu
 from .goodness_of_fit import (
     CIRGoodnessOfFit,
     GoodnessOfFit,
+    GoodnessOfFitResults,
     KernelGoodnessOfFit,
     KhmaladzeGoodnessOfFit,
 )
-from .goodness_of_fit.parametric import GoodnessOfFitResults
 from .inequality import ConfidenceSet, FunctionalInequality, LocalPower
 from .monotonicity import StochasticMonotonicity
 from .panel import LongPanelMonotonicity, ShortPanelMonotonicity

@@ -1,8 +1,15 @@
 """Goodness of fit with estimated parameters, after Parker (2011, chapters 1 and 2)."""
 
-from .cir_model import CIRGoodnessOfFit
-from .kernel_model import KernelGoodnessOfFit
-from .martingale_model import KhmaladzeGoodnessOfFit
-from .model import GoodnessOfFit
+from .models.cir import CIRGoodnessOfFit
+from .models.empirical import GoodnessOfFit
+from .models.kernel import KernelGoodnessOfFit
+from .models.khmaladze import KhmaladzeGoodnessOfFit
+from .results import GoodnessOfFitResults
 
-__all__ = ["CIRGoodnessOfFit", "GoodnessOfFit", "KernelGoodnessOfFit", "KhmaladzeGoodnessOfFit"]
+__all__ = [
+    "CIRGoodnessOfFit",
+    "GoodnessOfFit",
+    "GoodnessOfFitResults",
+    "KernelGoodnessOfFit",
+    "KhmaladzeGoodnessOfFit",
+]

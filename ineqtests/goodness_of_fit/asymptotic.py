@@ -16,11 +16,11 @@ import scipy
 
 from .._typing import FloatArray
 from ..numerics import durbin
-from .law import StandardLaw, estimation_effect
+from ..numerics.ranks import dense_at_ends
+from .law import NonRegularError, StandardLaw, estimation_effect
 
 # An odd number of cells keeps the grid off the median, where the Laplace process has no variance.
-_CELLS = 101
-_GRID = np.arange(1, _CELLS) / _CELLS
+_CELLS, _GRID = 101, np.arange(1, 101) / 101
 # Below this level Durbin's formulas turn back down, while the true probability is near one.
 _LOWEST_LEVEL = 0.35
 
@@ -29,6 +29,15 @@ _LOWEST_LEVEL = 0.35
 def effect_on_grid(law: StandardLaw) -> tuple[FloatArray, FloatArray]:
     """Return G and G' on the grid of Durbin's integrals; fails unless the family is regular."""
     return estimation_effect(law, _GRID)
+
+
+def irregularity(law: StandardLaw) -> str | None:
+    """Say why the limit theory does not apply to a fitted law, if it does not."""
+    try:
+        effect_on_grid(law)
+    except NonRegularError as error:
+        return f"{law.dist.name!r} is not a regular family here: {error}."
+    return None
 
 
 def _covariance(levels: FloatArray, effect: FloatArray) -> FloatArray:
@@ -105,36 +114,35 @@ def brownian_tail(statistic: float, two_sided: bool) -> float:
     """Return the chance that a Brownian motion on [0, 1], or its absolute value, passes a level."""
     if not two_sided:
         return float(min(2 * scipy.special.ndtr(-statistic), 1.0))
-    if statistic < 0.2:
+    if statistic < 0.2:  # The series converges slowly here, and its sum is one to 13 decimals.
         return 1.0
     k = np.arange(24)
     return float(min(4 * (-1.0) ** k @ scipy.special.ndtr(-(2 * k + 1) * statistic), 1.0))
 
 
-class LimitingSupremum:
-    """Draws the supremum of the limiting empirical process.
+def draw_limit(
+    law: StandardLaw, signs: tuple[int, ...], rng: np.random.Generator, size: int
+) -> FloatArray:
+    """Draw the supremum of the limiting empirical process.
 
     Between grid points the path is taken to be a Brownian bridge, whose maximum is drawn
     exactly. The maximum over the grid alone would be too small.
     """
+    root, widths = _limit_root(law)
+    paths = rng.standard_normal((size, len(root))) @ root
+    total, rise = paths[:, 1:] + paths[:, :-1], np.diff(paths, axis=1)
+    suprema = np.zeros(size)
+    for sign in signs:
+        excursion = np.sqrt(rise**2 + 2 * widths * rng.standard_exponential(rise.shape))
+        suprema = np.maximum(suprema, (sign * total + excursion).max(axis=1) / 2)
+    return suprema
 
-    def __init__(self, law: StandardLaw, signs: tuple[int, ...]) -> None:
-        edges = np.sin(np.linspace(0, np.pi / 2, 65)) ** 2
-        levels = edges[1:-1]
-        values, vectors = np.linalg.eigh(_covariance(levels, estimation_effect(law, levels)[0]))
-        # The symmetric root, unlike the eigenvectors, is continuous in the covariance.
-        root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
-        self._root, self._widths, self._signs = (
-            np.pad(root, ((0, 0), (1, 1))),
-            np.diff(edges),
-            signs,
-        )
 
-    def __call__(self, rng: np.random.Generator, size: int) -> FloatArray:
-        paths = rng.standard_normal((size, len(self._root))) @ self._root
-        total, rise = paths[:, 1:] + paths[:, :-1], np.diff(paths, axis=1)
-        suprema = np.zeros(size)
-        for sign in self._signs:
-            excursion = np.sqrt(rise**2 + 2 * self._widths * rng.standard_exponential(rise.shape))
-            suprema = np.maximum(suprema, (sign * total + excursion).max(axis=1) / 2)
-        return suprema
+@lru_cache(maxsize=8)
+def _limit_root(law: StandardLaw) -> tuple[FloatArray, FloatArray]:
+    edges = dense_at_ends(65)
+    levels = edges[1:-1]
+    values, vectors = np.linalg.eigh(_covariance(levels, estimation_effect(law, levels)[0]))
+    # The symmetric root, unlike the eigenvectors, is continuous in the covariance.
+    root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
+    return np.pad(root, ((0, 0), (1, 1))), np.diff(edges)

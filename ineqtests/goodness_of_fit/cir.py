@@ -9,17 +9,18 @@ Under the null the conditional probability transforms are independent and unifor
 the estimates moves their empirical process along the conditional score, averaged over r.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
+from .facts import Parameters
 from .martingale import MartingaleTransform
 from .statistic import Path
 
-_PROBITS = np.linspace(-6, 6, 25)
-_LEVELS_OF_RATE = (np.arange(8) + 0.5) / 8
+# The score is smooth in the step's quantile and in the previous rate, so few of each suffice.
+_PROBITS, _LEVELS_OF_RATE = np.linspace(-6, 6, 25), (np.arange(8) + 0.5) / 8
 # Least squares is confined to a stationary diffusion: a > 0 and 0 < b < 1.
 _MARGIN = 1e-4
 
@@ -51,7 +52,26 @@ class Transition(NamedTuple):
         return np.array(rates)
 
 
-def estimate_transition(previous: FloatArray, current: FloatArray) -> tuple[Transition, bool]:
+class DiffusionFit:
+    """The diffusion fitted to `rates`, seen in `periods` that are multiples of `dt`."""
+
+    def __init__(self, rates: FloatArray, periods: IntArray, dt: float) -> None:
+        self.rates, self.periods, self.dt = rates, periods, dt
+        steps = np.flatnonzero(np.diff(periods) == 1)
+        self.previous, self.current = rates[steps], rates[steps + 1]
+        self.transition, self.is_at_bound = _estimate_transition(self.previous, self.current)
+        self.params: Parameters = self.transition.parameters(dt)
+        self.fixed: Parameters = {}
+
+    def refit(self, endog: FloatArray, exog: FloatArray | None) -> Self:
+        return type(self)(endog, self.periods, self.dt)
+
+    def simulate(self, rng: np.random.Generator) -> FloatArray:
+        periods = self.periods - self.periods[0]
+        return self.transition.simulate(rng, self.rates[0], periods[-1] + 1)[periods]
+
+
+def _estimate_transition(previous: FloatArray, current: FloatArray) -> tuple[Transition, bool]:
     """Fit by reweighted least squares. Also tell whether a bound on a or b binds."""
     unit = previous.mean()
     design, y = np.c_[np.ones(len(previous)), previous / unit], current / unit

@@ -14,23 +14,24 @@ import scipy
 
 from .._typing import FloatArray
 from ..numerics.rice import Moments, rice_tail
+from .facts import facts_of
 from .law import StandardLaw
 from .martingale import general_path
 
 #: The characteristic function kernels integrate over this many equal cells of [0, TRIM].
 CELLS, TRIM = 400, 0.99
+#: Their edges.
+_EDGES = np.linspace(0, TRIM, CELLS + 1)
 PARTS: dict[str, Callable[..., np.ndarray]] = {
     "modulus": np.asarray,
     "real": np.real,
     "imag": np.imag,
 }
 
-_EDGES = np.linspace(0, TRIM, CELLS + 1)
-
 
 def _standard_quantiles(law: StandardLaw, probits: FloatArray) -> FloatArray:
     """Return quantiles on a scale that suits one range of t, whatever the law's shape."""
-    if not law.shapes or law.dist.name == "stable":
+    if not law.shapes or facts_of(law.dist).keeps_width:
         return law.quantile(probits)
     quartile = scipy.special.ndtri(0.75)
     x = law.quantile(np.r_[-quartile, 0.0, quartile, probits])

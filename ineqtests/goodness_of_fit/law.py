@@ -13,12 +13,23 @@ import numpy as np
 import scipy
 
 from .._typing import FloatArray
+from .facts import facts_of
 
-#: Integrals over the law stop this many normal standard deviations into each tail.
+#: Integrals stop at a tail of 1e-12, beyond which SciPy's quantiles lose their digits.
 PROBIT_LIMIT = 7.0
 
+#: Near the cube root of the machine's precision, where a central difference errs least.
 _STEP = 1e-5
-_PROBES = np.linspace(-2, 2, 12)
+#: A smooth score has mean zero. More standard deviations than this are no error of quadrature.
+_LARGEST_MEAN = 2e-3
+#: If tails of 1e-9 hold a larger share of the information, its integral has not converged.
+_MOST_IN_TAILS = 0.015
+#: A score of more standard deviations in the middle two thirds of the law marks a pole.
+_LARGEST_CENTRAL_SCORE = 6
+#: Whitened scores that differ by more at points 1e-7 apart are mostly rounding error.
+_MOST_NOISE = 0.03
+#: A smaller eigenvalue of the scores' correlations is lost in their rounding.
+_SINGULAR = 1e-13
 
 
 def shape_names(dist: Any) -> tuple[str, ...]:
@@ -95,10 +106,8 @@ class StandardLaw:
         return self.scores(self.quantile(probits))
 
     def _score(self, z: FloatArray, name: str) -> FloatArray:
-        if type(self.dist) is type(scipy.stats.gamma) and name != "loc":
-            # At a large shape these two are too nearly collinear for finite differences.
-            (a,) = self.shapes
-            return z - a if name == "scale" else np.log(z) - scipy.special.digamma(a)
+        if exact := facts_of(self.dist).scores.get(name):
+            return exact(z, *self.shapes)
         if name not in ("loc", "scale"):
             index = shape_names(self.dist).index(name)
             value = self.shapes[index]
@@ -137,12 +146,13 @@ def estimation_effect(law: StandardLaw, levels: FloatArray) -> tuple[FloatArray,
     targets = scipy.special.ndtri(levels)
     edges = np.union1d(targets, np.linspace(-PROBIT_LIMIT, PROBIT_LIMIT, 57))
     probits, weights = gauss_rule(edges)
-    scores = law.scores_at(np.r_[probits.ravel(), targets, _PROBES, _PROBES + 1e-7])
+    probes = np.linspace(-2, 2, 12)
+    scores = law.scores_at(np.r_[probits.ravel(), targets, probes, probes + 1e-7])
     at_nodes, at_levels, probed = np.split(scores, np.cumsum([probits.size, len(levels)]))
     at_nodes = np.where(np.isfinite(at_nodes), at_nodes, 0.0)
     whitener = _whitener(law, at_nodes, probits.ravel(), weights.ravel())
     # Whitening magnifies the rounding errors of nearly collinear scores.
-    if not np.abs(np.subtract(*np.split(probed, 2)) @ whitener).max() < 0.03:
+    if not np.abs(np.subtract(*np.split(probed, 2)) @ whitener).max() < _MOST_NOISE:
         raise NonRegularError(f"at these estimates {' and '.join(law.free)} cannot be told apart")
     if not np.isfinite(at_levels).all():
         raise NonRegularError("its likelihood has no derivative in the estimated parameters")
@@ -158,9 +168,9 @@ def _whitener(
     with np.errstate(all="ignore"):
         information = scores.T @ (scores * weights[:, None])
         sd = np.sqrt(np.diag(information))
-        centered = np.abs(weights @ scores) / sd < 2e-3
-        thin_tailed = (weights * (np.abs(probits) > 6)) @ scores**2 / sd**2 < 0.015
-        without_pole = np.abs(scores[np.abs(probits) < 1]).max(axis=0) / sd < 6
+        centered = np.abs(weights @ scores) / sd < _LARGEST_MEAN
+        thin_tailed = (weights * (np.abs(probits) > 6)) @ scores**2 / sd**2 < _MOST_IN_TAILS
+        without_pole = np.abs(scores[np.abs(probits) < 1]).max(axis=0) / sd < _LARGEST_CENTRAL_SCORE
     for name, is_regular in zip(law.free, centered & thin_tailed & without_pole, strict=True):
         if not is_regular:
             raise NonRegularError(
@@ -169,4 +179,4 @@ def _whitener(
                 "or its limit law cannot be computed in floating point"
             )
     values, vectors = np.linalg.eigh(information / np.outer(sd, sd))
-    return vectors / np.sqrt(np.where(values > 1e-13, values, np.nan)) / sd[:, None]
+    return vectors / np.sqrt(np.where(values > _SINGULAR, values, np.nan)) / sd[:, None]

@@ -13,6 +13,7 @@ import scipy
 from .._typing import FloatArray
 from .law import StandardLaw, shape_names
 
+#: The fourth root of the machine's precision, where a second difference errs least.
 _STEP = 1e-4
 # Squared distances to the root of the score, in standard errors: enough to stop, and to accept.
 _CONVERGED, _ACCEPTED = 1e-10, 1e-3

@@ -17,12 +17,12 @@ import numpy as np
 import scipy
 
 from .._typing import FloatArray
+from ..numerics.blocks import block_slices
 from .law import PROBIT_LIMIT, StandardLaw, gauss_rule
 from .statistic import Path
 
+#: Gamma is nearly singular close to 1, where the transform is unstable.
 DEFAULT_TRIM = 0.95
-
-_BLOCK = 50_000
 
 
 def _extend(scores: FloatArray) -> FloatArray:
@@ -73,16 +73,17 @@ class MartingaleTransform:
         gamma = _sums_from_right(cells)[1 : count + 1]
         gamma += np.einsum("mn,mnij->mij", ahead, products[:count])
         steps = _solve(gamma, cells[:count, 0])
-        self._bulge = (steps * cells[:count, 0]).sum(axis=1) / 2
+        self._overshoot = (steps * cells[:count, 0]).sum(axis=1) / 2
         self._integral = np.vstack([np.zeros(h.shape[-1]), np.cumsum(steps, axis=0)])
 
     def path(self, levels: FloatArray, scores: FloatArray) -> Path:
         """Return the process at all its corners, given sorted transforms and their scores."""
         points = np.union1d(self._edges, levels[levels <= self.trim])
         position = np.interp(points, self._edges, np.arange(len(self._edges)))
-        cell = np.minimum(position.astype(int), len(self._bulge) - 1)
+        cell = np.minimum(position.astype(int), len(self._overshoot) - 1)
         # Inside a cell a linear A still overshoots on average, by this parabola.
-        compensator = -len(levels) * self._bulge[cell] * (position - cell) * (cell + 1 - position)
+        parabola = self._overshoot[cell] * (position - cell) * (cell + 1 - position)
+        compensator = -len(levels) * parabola
         passed = np.searchsorted(levels, points, side="right")
         for integral, h in zip(self._integral.T, (_extend(scores) @ self._basis).T, strict=True):
             completed = np.r_[0.0, np.cumsum(np.interp(levels, self._edges, integral) * h)]
@@ -138,9 +139,8 @@ def least_squares_path(z: FloatArray, law: StandardLaw, trim: float, cells: int)
     counts = np.diff(np.searchsorted(law.cdf(z), edges[1:], side="right"), prepend=0)
     surprises = np.empty(cells)
     gram, moments = np.zeros((1, 1, 1)), np.zeros((1, 1))
-    for stop in range(cells, 0, -_BLOCK):
-        block = np.arange(max(stop - _BLOCK, 0), stop)
-        h = _extend(law.scores_at(scipy.special.ndtri((block + 0.5) / cells)))
+    for block in reversed(block_slices(cells)):
+        h = _extend(law.scores_at(scipy.special.ndtri(edges[block] + 0.5 / cells)))
         gram = gram[0] + _sums_from_right(h[:, :, None] * h[:, None])[:-1]
         moments = moments[0] + _sums_from_right(h * counts[block, None])[:-1]
         surprises[block] = counts[block] - (h * _solve(gram, moments)).sum(axis=1)

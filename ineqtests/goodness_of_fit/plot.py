@@ -1,24 +1,23 @@
 """Pictures of a fitted law, and of a process inside its critical band."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 
-from .._typing import FloatArray
 from ..numerics.ranks import spaced_ranks
 from ..report import plots
-from .law import StandardLaw
+from .cir import DiffusionFit
+from .fitted import ContinuousFit
 from .statistic import SIGNS, Path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def fitted_law(
-    ax: "Axes", z: FloatArray, law: StandardLaw, unscale: Callable[[FloatArray], FloatArray]
-) -> None:
-    """Draw the distribution function of sorted standardised data, and that of their law."""
+def fitted_law(ax: "Axes", fitted: ContinuousFit) -> None:
+    """Draw the distribution function of the data, and that of their fitted law."""
+    z, law, unscale = fitted.z, fitted.law, fitted.unscale
     # Heavy tails would squeeze the body of the law into a vertical line.
     lower, upper = np.quantile(z, [0.1, 0.9])
     reach = 1.5 * (upper - lower) or np.inf
@@ -31,35 +30,27 @@ def fitted_law(
     ax.set(xlim=tuple(unscale(limits)), ylabel="Distribution function")
 
 
-def curve_in_band(
-    ax: "Axes", points: FloatArray, values: FloatArray, signs: tuple[int, ...], critical: float
-) -> None:
-    """Draw a process with a critical value on each side that counts."""
+def path_in_band(ax: "Axes", path: Path, alternative: str, critical: float) -> None:
+    """Draw a process with its jumps, and a critical value on each side that counts."""
+    peak = path.supremum(alternative)[1]
+    shown = np.union1d(spaced_ranks(len(path.points), plots.MOST_POINTS), [peak])
+    points, values = path.points[shown].repeat(2), np.c_[path.before, path.after][shown].ravel()
     ax.plot(points, values, label="Process", linewidth=1.2, **plots.line_style(0))
     ax.axhline(0, color=plots.PALE, linewidth=0.8, zorder=0)
-    for sign in signs:
+    for sign in SIGNS[alternative]:
         plots.critical_line(ax, sign * critical)
-    if len(signs) == 2 and np.isfinite(critical):
+    if alternative == "two-sided" and np.isfinite(critical):
         ax.lines[-1].set_label("_nolegend_")
     ax.set(ylabel="Process", title="A path that leaves the band rejects")
 
 
-def path_in_band(ax: "Axes", path: Path, alternative: str, critical: float) -> None:
-    """Draw a process with its jumps, thinned if need be but always through its peak."""
-    shown = np.union1d(
-        spaced_ranks(len(path.points), plots.MOST_POINTS), [path.supremum(alternative)[1]]
-    )
-    values = np.c_[path.before[shown], path.after[shown]].ravel()
-    curve_in_band(ax, np.repeat(path.points[shown], 2), values, SIGNS[alternative], critical)
-
-
-def series_in_band(
-    ax: "Axes", rates: FloatArray, dt: float, interval: Callable[[FloatArray], Any]
-) -> None:
-    """Draw a series, which may have gaps, inside the 95% interval of each step."""
+def series_in_band(ax: "Axes", fitted: DiffusionFit, length: int) -> None:
+    """Draw a series of `length` periods, gaps and all, inside the 95% interval of each step."""
+    rates = np.full(length, np.nan)
+    rates[fitted.periods] = fitted.rates
     shown = 1 + spaced_ranks(len(rates) - 1, plots.MOST_POINTS)
-    times, values = dt * shown, rates[shown]
-    lower, upper = interval(rates[shown - 1])
+    times, values = fitted.dt * shown, rates[shown]
+    lower, upper = scipy.stats.ncx2.interval(0.95, *fitted.transition.arguments(rates[shown - 1]))
     ax.fill_between(times, lower, upper, color=plots.PALE, label="95% interval of the step")
     ax.plot(times, values, label="Data", linewidth=1, **plots.line_style(0))
     outside = (values < lower) | (values > upper)

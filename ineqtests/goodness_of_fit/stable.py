@@ -14,12 +14,14 @@ import scipy
 
 from .._typing import FloatArray
 
+#: The tables' range and spacing are made for exponents from here up.
 MIN_ALPHA = 0.4
 
 # Tables are indexed by asinh(|x| / _CORE): even in the core, logarithmic in the tails.
 _CORE = 0.02
-_INVERTED = np.arange(0, 8.4, 0.025)
-_EXPANDED = np.r_[np.arange(8.4, 12, 0.1), np.arange(12, 110, 0.5)]
+# The integral serves up to |x| = 44, and the series in x^-alpha beyond.
+_INVERTED, _EXPANDED = np.arange(0, 8.4, 0.025), np.r_[8.4:12:0.1, 12:110:0.5]
+# The trapezoid rule's error falls geometrically with its step.
 _RAY_STEP = 0.08
 _RAY = np.exp(np.arange(-36, 11, _RAY_STEP) + 1j * np.pi / 8)
 

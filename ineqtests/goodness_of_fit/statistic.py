@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import FloatArray
+from ..numerics.ranks import first_of_ties
 
 #: The signs of the deviations that count against the null, as in ``scipy.stats.kstest``.
 SIGNS = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
@@ -41,17 +42,6 @@ class Path(NamedTuple):
 def empirical_process(levels: FloatArray) -> Path:
     """Return sqrt(n) (F_n(t) - t) at the distinct values of the sorted transforms `levels`."""
     n = len(levels)
-    first = np.flatnonzero(np.r_[True, np.diff(levels) > 0])
+    first = np.flatnonzero(first_of_ties(levels))
     points, ecdf = levels[first], np.r_[first, n] / n
     return Path(points, np.sqrt(n) * (ecdf[:-1] - points), np.sqrt(n) * (ecdf[1:] - points))
-
-
-def rounding_shift(ordered: FloatArray) -> float:
-    """Estimate by how much ties among sorted values inflate sqrt(n) D.
-
-    The chance that two observations tie is the average jump of the rounded law, and a
-    continuous law passes each jump at half its height.
-    """
-    n = len(ordered)
-    counts = np.diff(np.flatnonzero(np.r_[True, np.diff(ordered) > 0, True]))
-    return float(np.sqrt(n) * (counts @ (counts - 1.0)) / (n * (n - 1.0)) / 2)

@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize, stats
 
 from ineqtests.goodness_of_fit.asymptotic import (
-    LimitingSupremum,
     brownian_tail,
+    draw_limit,
     durbin_tail,
     effect_on_grid,
     kolmogorov_tail,
@@ -69,21 +69,21 @@ def test_p2_solves_the_integral_equation():
 
 
 def test_the_limit_supports_our_p2_and_not_the_printed_one():
-    draw, rng = LimitingSupremum(NORMAL, (1,)), np.random.default_rng(0)
-    suprema = np.concatenate([draw(rng, 10_000) for _ in range(10)])
+    rng = np.random.default_rng(0)
+    suprema = np.concatenate([draw_limit(NORMAL, (1,), rng, 10_000) for _ in range(10)])
     error = np.sqrt(0.1 * 0.9 / len(suprema))
     assert abs(np.mean(suprema > critical_value(NORMAL, "p2", 0.1)) - 0.1) < 3 * error
     assert np.mean(suprema > 0.74979) - 0.1 > 6 * error
 
 
 def test_the_simulated_limit_of_a_bridge_is_kolmogorovs_law():
-    suprema = LimitingSupremum(law(stats.norm, ""), (1, -1))(np.random.default_rng(0), 20_000)
+    suprema = draw_limit(law(stats.norm, ""), (1, -1), np.random.default_rng(0), 20_000)
     assert stats.kstest(suprema, stats.kstwobign.cdf).pvalue > 0.01
 
 
 @pytest.mark.parametrize("law", REGULAR, ids=lambda law: law.dist.name)
 def test_two_boundaries_agree_with_the_simulated_limit(law):
-    level = np.quantile(LimitingSupremum(law, (1, -1))(np.random.default_rng(0), 20_000), 0.95)
+    level = np.quantile(draw_limit(law, (1, -1), np.random.default_rng(0), 20_000), 0.95)
     assert durbin_tail(law, "p2", True, 0, level) == pytest.approx(0.05, abs=0.01)
 
 

@@ -31,13 +31,13 @@ def test_the_parameters_are_recovered():
 def test_the_process_jumps_at_the_conditional_transforms():
     model = it.CIRGoodnessOfFit(RATES, dt=0.25)
     levels = np.sort(reference.cir_levels(RATES, **model.fit().params, dt=0.25))
-    path = model._observed_path
+    path = model.observed_path
     np.testing.assert_allclose(path.points[path.after > path.before], levels[levels <= 0.95])
 
 
 def test_with_short_steps_the_transform_is_that_of_normal_errors():
     model = it.CIRGoodnessOfFit(simulate(13, dt=1e-4))
-    arguments = model._transition.arguments(model.endog[:-1])
+    arguments = model.fitted.transition.arguments(model.endog[:-1])
     levels = stats.ncx2.cdf(model.endog[1:], *arguments)
     scores = reference.normal_extended_score, reference.normal_gamma
     expected = reference.compensated_process(levels, 0.95, *scores) / np.sqrt(0.95)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from ineqtests.goodness_of_fit.estimation import EstimationError, Family, estimate
+from ineqtests.goodness_of_fit.estimation import Family, estimate
+from ineqtests.goodness_of_fit.facts import EstimationError
 from ineqtests.goodness_of_fit.stable import STABLE
 
 AT_ZERO = {"loc": 0.0}

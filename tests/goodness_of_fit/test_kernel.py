@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import numpy as np
@@ -108,3 +109,10 @@ def test_the_cauchy_process_is_not_circular():
 def test_bad_arguments(keywords, message):
     with pytest.raises(ValueError, match=message):
         it.KernelGoodnessOfFit(POSITIVE, **keywords)
+
+
+@pytest.mark.parametrize("weighting", [lambda t: math.exp(-t), lambda t: np.exp(-t.clip(0)[:])])
+def test_a_weighting_may_be_written_for_points_or_for_arrays(weighting):
+    expected = it.KernelGoodnessOfFit(REAL, weighting=lambda t: np.exp(-t)).observed_statistic()
+    found = it.KernelGoodnessOfFit(REAL, weighting=weighting).observed_statistic()
+    assert found == pytest.approx(expected)

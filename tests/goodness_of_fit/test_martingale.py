@@ -1,9 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from ineqtests.goodness_of_fit import martingale
 from ineqtests.goodness_of_fit.law import StandardLaw
+from ineqtests.numerics.blocks import block_slices
 from tests.reference import goodness_of_fit as reference
 
 NORMAL = StandardLaw(stats.norm, (), ("loc", "scale"))
@@ -58,7 +61,7 @@ def test_ties_jump_together():
 
 @pytest.mark.parametrize("block", [7, 1000])
 def test_recursive_least_squares_is_one_regression_for_each_cell(block, monkeypatch):
-    monkeypatch.setattr(martingale, "_BLOCK", block)
+    monkeypatch.setattr(martingale, "block_slices", partial(block_slices, budget=block))
     z = exponential_sample(40)
     expected = reference.least_squares_process(
         stats.expon.cdf(z), 60, reference.exponential_extended_score

@@ -3,19 +3,22 @@
 from functools import partial
 from typing import Any
 
-from .._typing import FloatArray
-from ..base.checks import check_choice, check_number
-from ..base.distributions import NullLaw, TailLaw
-from ..base.plan import Plan
-from ..base.references import cite
-from .asymptotic import brownian_tail
-from .law import StandardLaw
-from .martingale import DEFAULT_TRIM, exponential_path, general_path, least_squares_path
-from .parametric import EmpiricalProcessTest
-from .statistic import SIGNS, Path
+from ...base.checks import check_choice, check_number
+from ...base.distributions import NullLaw, TailLaw
+from ...base.methods import check_served
+from ...base.plan import Plan
+from ...base.references import cite
+from ...base.reporting import Header
+from ..asymptotic import brownian_tail
+from ..cautions import ONE_SIDED_TRANSFORM
+from ..fitted import ContinuousFit
+from ..martingale import DEFAULT_TRIM, exponential_path, general_path, least_squares_path
+from ..results import GoodnessOfFitResults
+from ..statistic import SIGNS, Path
+from .base import FamilyTest
 
 
-class KhmaladzeGoodnessOfFit(EmpiricalProcessTest):
+class KhmaladzeGoodnessOfFit(FamilyTest):
     """Test of a parametric family whose critical values are the same for every family.
 
     Khmaladze's transform removes the effect of estimation from the empirical process. What is
@@ -70,18 +73,19 @@ class KhmaladzeGoodnessOfFit(EmpiricalProcessTest):
         compensator: str = "exact",
         missing: str = "raise",
     ) -> None:
-        self._alternative = check_choice("alternative", alternative, SIGNS)
+        self.side = check_choice("alternative", alternative, SIGNS)
         self._compensator = check_choice("compensator", compensator, ("exact", "rls"))
         super().__init__(endog, exog, dist, fixed, missing)
-        self._require_regular()
-        family = self._family
-        self._is_exponential = family.scipy_name == "expon" and family.free == ("scale",)
+        self.require_regular()
+        family = self.fitted.family
+        self._is_exponential = family.facts.is_exponential and family.free == ("scale",)
         if self._is_exponential and trim in (None, 1):
             self._trim = 1.0
         else:
             self._trim = check_number("trim", DEFAULT_TRIM if trim is None else trim, 0.1, 0.9999)
 
-    def _path(self, z: FloatArray, law: StandardLaw) -> Path:
+    def path_of(self, fitted: ContinuousFit) -> Path:
+        z, law = fitted.z, fitted.law
         if self._compensator == "rls":
             return least_squares_path(z, law, self._trim, cells=round(1.5 * len(z)))
         if self._is_exponential:
@@ -89,27 +93,26 @@ class KhmaladzeGoodnessOfFit(EmpiricalProcessTest):
         return general_path(z, law, self._trim)
 
     def asymptotic_distribution(self) -> NullLaw:
-        return TailLaw(partial(brownian_tail, two_sided=self._alternative == "two-sided"))
+        check_served(self, "asymptotic_distribution")
+        return TailLaw(partial(brownian_tail, two_sided=self.side == "two-sided"))
 
     def cautions(self, plan: Plan) -> list[str]:
-        cautions = super().cautions(plan)
-        is_balanced = self._alternative == "two-sided" or self._is_exponential
-        if plan.method == "asymptotic" and not is_balanced:
-            cautions.append(
-                "The transformed process is skewed in finite samples, so a one-sided test rejects "
-                'too often on one side and too seldom on the other. Use method="bootstrap" or '
-                'alternative="two-sided".'
-            )
-        return cautions
+        is_skewed = self.side != "two-sided" and not self._is_exponential
+        if is_skewed and plan.method == "asymptotic":
+            return [*super().cautions(plan), ONE_SIDED_TRANSFORM]
+        return super().cautions(plan)
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        return super().tuning(plan) | {"trim": self._trim, "compensator": self._compensator}
+        own = {"alternative": self.side, "trim": self._trim, "compensator": self._compensator}
+        return super().tuning(plan) | own
 
     def citations(self, plan: Plan) -> list[str]:
-        return cite("parker2011inference", "khmaladze1981martingale") + cite("bai2003testing") * (
-            self._compensator == "rls"
-        )
+        papers = cite("parker2011inference", "khmaladze1981martingale")
+        if self._compensator == "rls":
+            return papers + cite("bai2003testing")
+        return papers if self._is_exponential else papers + cite("ineqtests")
 
-    def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    def summary_header(self, results: GoodnessOfFitResults) -> Header:
         left, right = super().summary_header(results)
-        return left | {"Compensator": self._compensator, "Trimmed at": self._trim}, right
+        left |= {"Compensator": self._compensator, "Trimmed at": self._trim}
+        return left, right | {"Alternative": self.side}

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import FloatArray
-from ..base.checks import check_choice
-from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
-from ..base.plan import Plan
-from ..base.references import cite
-from .asymptotic import LimitingSupremum, durbin_tail, kolmogorov_tail, small_sample_shift
-from .law import StandardLaw
-from .parametric import EmpiricalProcessTest
-from .statistic import SIGNS, Path, empirical_process
+from ...base.checks import check_choice
+from ...base.distributions import NullLaw, SimulatedLaw, TailLaw
+from ...base.methods import check_served
+from ...base.plan import Plan
+from ...base.references import cite
+from ...base.reporting import Header
+from ..asymptotic import draw_limit, durbin_tail, kolmogorov_tail, small_sample_shift
+from ..fitted import ContinuousFit
+from ..results import GoodnessOfFitResults
+from ..statistic import SIGNS, Path, empirical_process
+from .base import FamilyTest
 
 
-class GoodnessOfFit(EmpiricalProcessTest):
+class GoodnessOfFit(FamilyTest):
     """Kolmogorov-Smirnov test of a parametric family, with p-values that allow for the fit.
 
     The parameters are estimated by maximum likelihood, and the statistic is sqrt(n) D, where D is
@@ -72,6 +74,7 @@ class GoodnessOfFit(EmpiricalProcessTest):
 
     title = "Kolmogorov-Smirnov Goodness-of-Fit Test"
     variants = {"asymptotic": ("p2", "p1", "pg", "limit")}
+    bypasses = {"limit": ("asymptotic_distribution",)}
     default_method = "refined"
 
     def __init__(
@@ -84,38 +87,46 @@ class GoodnessOfFit(EmpiricalProcessTest):
         alternative: str = "two-sided",
         missing: str = "raise",
     ) -> None:
-        self._alternative = check_choice("alternative", alternative, SIGNS)
+        self.side = check_choice("alternative", alternative, SIGNS)
         super().__init__(endog, exog, dist, fixed, missing)
 
-    def _path(self, z: FloatArray, law: StandardLaw) -> Path:
-        return empirical_process(law.cdf(z))
+    def path_of(self, fitted: ContinuousFit) -> Path:
+        return empirical_process(fitted.law.cdf(fitted.z))
 
     def refined_distribution(self) -> NullLaw:
-        two_sided, law = self._alternative == "two-sided", self._fit.law
+        check_served(self, "refined_distribution")
+        two_sided, law = self.side == "two-sided", self.fitted.law
         if not law.free:
             return TailLaw(partial(kolmogorov_tail, two_sided=two_sided, nobs=self.nobs))
         shift = small_sample_shift(self.nobs)
         return TailLaw(partial(durbin_tail, law, "p2", two_sided, shift))
 
     def asymptotic_distribution(self, approximation: str = "p2") -> NullLaw:
-        two_sided, law = self._alternative == "two-sided", self._fit.law
-        if not law.free and approximation in ("p2", "limit"):
+        check_served(self, "asymptotic_distribution", approximation)
+        two_sided, law = self.side == "two-sided", self.fitted.law
+        if not law.free and approximation == "p2":
             return TailLaw(partial(kolmogorov_tail, two_sided=two_sided))
         return TailLaw(partial(durbin_tail, law, approximation, two_sided, 0.0))
 
     def null_law(self, plan: Plan) -> NullLaw:
-        if plan.variant == "limit" and self._fit.law.free:
-            draw = LimitingSupremum(self._fit.law, SIGNS[self._alternative])
-            return SimulatedLaw(plan.simulate(draw, batch_size=1000))
-        return super().null_law(plan)
+        if plan.variant != "limit":
+            return super().null_law(plan)
+        if not self.fitted.law.free:
+            return TailLaw(partial(kolmogorov_tail, two_sided=self.side == "two-sided"))
+        draw = partial(draw_limit, self.fitted.law, SIGNS[self.side])
+        return SimulatedLaw(plan.simulate(draw, batch_size=1000))
+
+    def tuning(self, plan: Plan) -> dict[str, Any]:
+        return super().tuning(plan) | {"alternative": self.side}
 
     def citations(self, plan: Plan) -> list[str]:
-        return (
-            cite("parker2011inference")
-            if plan.method == "bootstrap"
-            else cite("parker2011inference", "durbin1985first")
-        )
+        if plan.method == "bootstrap":
+            return cite("parker2011inference")
+        is_ours = plan.method == "refined" or plan.variant == "limit"
+        is_ours |= plan.variant == "p2" and self.side == "two-sided"
+        return cite("parker2011inference", "durbin1985first", *["ineqtests"] * is_ours)
 
-    def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    def summary_header(self, results: GoodnessOfFitResults) -> Header:
         left, right = super().summary_header(results)
-        return left | {"Largest gap, D": results.statistic / np.sqrt(self.nobs)}, right
+        gap = results.statistic / np.sqrt(self.nobs)
+        return left | {"Largest gap, D": gap}, right | {"Alternative": self.side}

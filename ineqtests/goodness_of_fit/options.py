@@ -1,4 +1,4 @@
-"""From the arguments ``dist`` and ``fixed`` to a family, and whether the data can belong to it."""
+"""From the arguments to a fitted law, by way of checks that the data can belong to it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,25 +6,63 @@ from typing import Any
 import numpy as np
 import scipy
 
+from .._typing import BoolArray
 from ..base.checks import check_choice, check_number, listing, suggestion
 from ..base.data import Variable
 from ..base.errors import DataError
+from .cir import DiffusionFit
 from .estimation import Family
+from .facts import FACTS, EstimationError, facts_of
+from .fitted import ContinuousFit
+from .law import shape_names
 from .stable import STABLE
 
-_SCIPY_NAMES = {
-    "normal": "norm",
-    "gaussian": "norm",
-    "exponential": "expon",
-    "lognormal": "lognorm",
-    "weibull": "weibull_min",
-    "gumbel": "gumbel_r",
-    "student": "t",
-}
+#: Three parameters are fitted to the steps, and fewer than this leave next to nothing to test.
+_FEWEST_STEPS = 10
 
 
-def read_family(dist: Any, fixed: Any, has_regressors: bool) -> tuple[Family, dict[str, float]]:
-    """Return the family to fit, and those of its fixed parameters that the user did not ask for."""
+def fit_family(data: Mapping[str, Variable], dist: Any, fixed: Any) -> ContinuousFit:
+    """Fit the family that the arguments name to a model's data."""
+    endog, exog = data["endog"], data.get("exog")
+    family = _read_family(dist, fixed, exog is not None)
+    _check_rows(family, endog, exog)
+    x, names = (exog.values, exog.names) if exog else (None, ())
+    try:
+        return ContinuousFit(family, endog.values, x, names)
+    except EstimationError:
+        free = family.free
+        advice = f'Hold a parameter, as in fixed={{"{free[0]}": ...}}, or c' if free else "C"
+        raise DataError(
+            f"Maximum likelihood did not converge for {family.dist.name!r}. The likelihood may "
+            "keep rising towards a limit of the family or an end of its support. "
+            f"{advice}hoose another family."
+        ) from None
+
+
+def fit_diffusion(rates: Variable, kept: BoolArray, dt: float) -> DiffusionFit:
+    """Fit the Cox-Ingersoll-Ross diffusion to the rates that were `kept` of a series."""
+    if (steps := np.count_nonzero(kept[1:] & kept[:-1])) < _FEWEST_STEPS:
+        raise DataError(
+            f"Too few rows: the test needs at least {_FEWEST_STEPS} pairs of consecutive "
+            f"rates, and {rates.name!r} has {steps}. Use a longer series."
+        )
+    rates.require_variation()
+    if count := np.count_nonzero(rates.values <= 0):
+        raise DataError(
+            f"{rates.name!r} is zero or negative in {count:,} rows, outside (0, inf), the "
+            "support of a Cox-Ingersoll-Ross diffusion. Test a period with positive rates."
+        )
+    fitted = DiffusionFit(rates.values, np.flatnonzero(kept), dt)
+    # The noise of a step is then under a ten-thousandth of the rate.
+    if fitted.transition.precision * rates.values.mean() > 1e9:
+        raise DataError(
+            f"{rates.name!r} is an almost exact function of its last value, so there are no "
+            "random steps to test. Check that it is not a trend or an index."
+        )
+    return fitted
+
+
+def _read_family(dist: Any, fixed: Any, has_regressors: bool) -> Family:
     if isinstance(dist, str):
         dist = _look_up(dist)
     unfrozen = getattr(dist, "dist", dist)
@@ -58,13 +96,15 @@ def read_family(dist: Any, fixed: Any, has_regressors: bool) -> tuple[Family, di
         for name, value in given.items()
         if value is not None
     }
-    family = Family(unfrozen, values | defaults)
+    family = Family(unfrozen, values | defaults, defaults)
     _check_shapes(family)
-    return family, defaults
+    return family
 
 
 def _fixed_value(name: str, value: Any, dist: Any) -> float:
-    is_open_end = dist.name == "truncnorm" and name in ("a", "b") and value in (-np.inf, np.inf)
+    is_open_end = (
+        facts_of(dist).has_open_ends and name in shape_names(dist) and value in (-np.inf, np.inf)
+    )
     lowest = 0 if name == "scale" else -np.inf
     return float(value) if is_open_end else check_number(f"The fixed {name}", value, above=lowest)
 
@@ -76,7 +116,8 @@ def _look_up(name: str) -> Any:
     if isinstance(found := getattr(scipy.stats, name, None), families):
         return found
     known = [key for key, value in vars(scipy.stats).items() if isinstance(value, families)]
-    hint = suggestion(_SCIPY_NAMES.get(name.lower(), name.lower()), [*known, "stable"])
+    meant = next((key for key, facts in FACTS.items() if name.lower() in facts.aliases), name)
+    hint = suggestion(meant, [*known, "stable"])
     raise ValueError(
         "dist must be 'stable' or name a continuous family of scipy.stats, such as 'norm', "
         f"'expon', 'gamma', 'lognorm' or 'weibull_min'; got {name!r}.{hint}"
@@ -93,20 +134,10 @@ def _customary_values(dist: Any) -> dict[str, float]:
 def _check_shapes(family: Family) -> None:
     shapes = {name: family.fixed.get(name) for name in family.names[:-2]}
     if None not in shapes.values() and np.isnan(family.law(family.fixed).support[0]):
-        valid = " alpha must lie between 0.4 and 2." if family.dist is STABLE else ""
+        valid = family.facts.valid_shapes
         raise ValueError(f"{shapes} is not a valid shape for {family.dist.name!r}.{valid}")
-    if family.scipy_name == "vonmises":
-        raise ValueError(
-            "'vonmises' is a law on the circle, which has no distribution function. For angles "
-            "cut open opposite their mode, use dist='vonmises_line'."
-        )
-    if family.scipy_name == "erlang" and "a" in family.free:
-        raise ValueError("The shape of 'erlang' is a whole number. Fix it, or use dist='gamma'.")
-    if family.scipy_name == "levy_stable" and family.free:
-        raise ValueError(
-            "Fitting scipy.stats.levy_stable would take hours. Use dist='stable' for the "
-            "symmetric stable laws, or fix every parameter."
-        )
+    if reason := family.facts.refusal(family.free):
+        raise ValueError(reason)
 
 
 def _check_support(family: Family, endog: Variable) -> None:
@@ -136,7 +167,7 @@ def _check_support(family: Family, endog: Variable) -> None:
         )
 
 
-def check_rows(family: Family, endog: Variable, exog: Variable | None) -> None:
+def _check_rows(family: Family, endog: Variable, exog: Variable | None) -> None:
     """Refuse data that leave the parameters undetermined, or nothing to test."""
     nobs, count = len(endog.values), len(family.free) + (len(exog.names) if exog else 0)
     if nobs < count + 3:
@@ -151,6 +182,7 @@ def check_rows(family: Family, endog: Variable, exog: Variable | None) -> None:
     columns = np.c_[exog.values, endog.values - family.fixed.get("loc", 0.0)]
     columns -= columns.mean(axis=0) * ("loc" in family.free)
     *pivots, unexplained = np.abs(np.diag(np.linalg.qr(columns / np.abs(columns).max(axis=0), "r")))
+    # Least squares loses half its digits at the first bound, and nearly all at the second.
     if redundant := [name for name, pivot in zip(exog.names, pivots, strict=True) if pivot < 1e-8]:
         raise DataError(
             f"The regressors are collinear: the others determine {listing(redundant)}. "

@@ -1,27 +1,33 @@
 """Tests based on the characteristic or the moment generating function."""
 
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from .._typing import FloatArray
-from ..base.checks import as_floats, check_choice
-from ..base.distributions import NullLaw, SimulatedLaw, TailLaw
-from ..base.domain import check_domain
-from ..base.plan import Plan
-from ..base.references import cite
-from . import plot
-from .kernel import PARTS, KernelTransform
-from .law import StandardLaw
-from .parametric import FamilyTest
+from ..._typing import FloatArray
+from ...base.checks import check_choice
+from ...base.distributions import NullLaw, SimulatedLaw, TailLaw
+from ...base.domain import check_domain, check_weighting, evaluate_weighting
+from ...base.methods import check_served
+from ...base.plan import Plan
+from ...base.references import cite
+from ...base.reporting import Header
+from ..fitted import ContinuousFit
+from ..kernel import PARTS, KernelTransform
+from ..plot import path_in_band
+from ..results import GoodnessOfFitResults
+from ..statistic import Path
+from .base import FamilyTest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DOMAINS = {"cf": (0.0, 3.0), "mgf": (-5.0, 0.0), "uniform-cf": (0.0, 10.0)}
+#: The processes are smooth in t, so a finer grid would add little to their supremum.
 _GRID_POINTS = 61
 
 
@@ -45,7 +51,8 @@ class KernelGoodnessOfFit(FamilyTest):
         The range of t: by default (0, 3), (-5, 0) and (0, 10) for the three kernels. The data are
         standardised by the fit, so t has no units.
     weighting : {"uniform", "inverse-se"} or callable, optional
-        The weight at each t. The default is ``"inverse-se"`` for ``"mgf"``, else ``"uniform"``.
+        The weight at each t, as a function of one value or of an array. The default is
+        ``"inverse-se"`` for ``"mgf"``, else ``"uniform"``.
 
     Notes
     -----
@@ -72,6 +79,7 @@ class KernelGoodnessOfFit(FamilyTest):
 
     title = "Kernel Goodness-of-Fit Test"
     variants = {"asymptotic": ("rice", "limit")}
+    bypasses = {"limit": ("asymptotic_distribution",)}
     default_method = "asymptotic"
 
     def __init__(
@@ -84,26 +92,27 @@ class KernelGoodnessOfFit(FamilyTest):
         kernel: str = "cf",
         part: str = "modulus",
         domain: tuple[float, float] | None = None,
-        weighting: str | Callable[[FloatArray], FloatArray] | None = None,
+        weighting: str | Callable[..., ArrayLike] | None = None,
         missing: str = "raise",
     ) -> None:
         self._kernel = check_choice("kernel", kernel, _DOMAINS)
         self._part = check_choice("part", part, PARTS)
         low, high = check_domain(_DOMAINS[kernel] if domain is None else domain)[0].tolist()
         self._domain = (low, high)
-        self._grid = np.linspace(low, high, _GRID_POINTS)
-        if weighting is None:
-            weighting = "inverse-se" if kernel == "mgf" else "uniform"
-        self._weight = _read_weighting(weighting, self._grid)
+        default = "inverse-se" if kernel == "mgf" else "uniform"
+        weighting = check_weighting(weighting, ("uniform", "inverse-se"), default)
         self._weighting = "custom" if callable(weighting) else weighting
         super().__init__(endog, exog, dist, fixed, missing)
         if kernel == "mgf":
             self._check_mgf()
             self._part = "real"
-        self._require_regular()
+        self.require_regular()
+        grid = np.linspace(low, high, _GRID_POINTS)
+        weights = _weights_on(grid, weighting)
+        self._transform = KernelTransform(self.fitted.law, kernel, self._part, grid, weights)
 
     def _check_mgf(self) -> None:
-        if self._family.scipy_name != "expon" or "loc" in self._family.free:
+        if not self.fitted.family.facts.is_exponential or "loc" not in self.fitted.fixed:
             raise ValueError(
                 'kernel="mgf" tests the exponential family with a known loc. Pass dist="expon", '
                 'or use kernel="cf".'
@@ -113,24 +122,15 @@ class KernelGoodnessOfFit(FamilyTest):
         if self._domain[1] > 0:
             raise ValueError(f'With kernel="mgf" the domain must not pass 0; got {self._domain}.')
 
-    def _transform(self, law: StandardLaw) -> KernelTransform:
-        return KernelTransform(law, self._kernel, self._part, self._grid, self._weight)
-
-    @cached_property
-    def _fitted_transform(self) -> KernelTransform:
-        return self._transform(self._fit.law)
-
-    @cached_property
-    def _observed_process(self) -> FloatArray:
-        return self._fitted_transform.process(self._z)
-
-    def _judge(self, z: FloatArray, law: StandardLaw) -> float:
-        transform = self._fitted_transform if law == self._fit.law else self._transform(law)
-        values = self._observed_process if z is self._z else transform.process(z)
-        return float(np.abs(values).max())
+    def path_of(self, fitted: ContinuousFit) -> Path:
+        transform = self._transform
+        if fitted.law != transform.law:
+            transform = replace(transform, law=fitted.law)
+        values = transform.process(fitted.z)
+        return Path(transform.grid, values, values)
 
     def refusals(self) -> dict[str, str]:
-        refusals, law = super().refusals(), self._fit.law
+        refusals, law = super().refusals(), self.fitted.law
         if self._part == "modulus":
             refusals["rice"] = 'Rice\'s formula needs a real process: part="real" or "imag".'
         elif self._kernel == "cf" and not np.isfinite(law.dist.var(*law.shapes)):
@@ -138,55 +138,46 @@ class KernelGoodnessOfFit(FamilyTest):
         return refusals
 
     def asymptotic_distribution(self, approximation: str = "rice") -> NullLaw:
-        scale = 1.0 if self._weight is None else self._weight.max()
-        return TailLaw(self._fitted_transform.rice_tail, scale=scale)
+        check_served(self, "asymptotic_distribution", approximation)
+        scale = 1.0 if self._transform.weight is None else self._transform.weight.max()
+        return TailLaw(self._transform.rice_tail, scale=scale)
 
     def null_law(self, plan: Plan) -> NullLaw:
         if plan.variant == "limit":
-            return SimulatedLaw(plan.simulate(self._fitted_transform.draw_suprema, batch_size=1000))
+            return SimulatedLaw(plan.simulate(self._transform.draw_suprema, batch_size=1000))
         return super().null_law(plan)
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        own = {
-            name: getattr(self, f"_{name}") for name in ("kernel", "part", "domain", "weighting")
-        }
-        return super().tuning(plan) | own
+        own = {"kernel": self._kernel, "part": self._part, "domain": self._domain}
+        return super().tuning(plan) | own | {"weighting": self._weighting}
 
     def citations(self, plan: Plan) -> list[str]:
-        return cite("parker2011inference", "khmaladze1981martingale")
+        return cite("parker2011inference", "khmaladze1981martingale", "ineqtests")
 
     def compute_process(self) -> pd.DataFrame:
-        return pd.DataFrame({"t": self._grid, "process": self._observed_process})
+        return pd.DataFrame({"t": self.observed_path.points, "process": self.observed_path.after})
 
     def locate(self) -> dict[str, Any]:
-        return {"t": float(self._grid[np.abs(self._observed_process).argmax()])}
+        path = self.observed_path
+        return {"t": float(path.points[path.supremum(self.side)[1]])}
 
-    def summary_header(self, results: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    def summary_header(self, results: GoodnessOfFitResults) -> Header:
         left, right = super().summary_header(results)
         kernel = self._kernel if self._kernel == "mgf" else f"{self._kernel} ({self._part})"
         domain = "{:g} to {:g}".format(*self._domain)
         return left | {"Kernel": kernel, "Weighting": self._weighting}, right | {"Domain": domain}
 
-    def plot_process(self, ax: "Axes", results: Any) -> None:
-        signs = (1,) if self._part == "modulus" else (1, -1)
-        critical = results.critical_value(0.05)
-        plot.curve_in_band(ax, self._grid, self._observed_process, signs, critical)
+    def plot_process(self, ax: "Axes", results: GoodnessOfFitResults) -> None:
+        side = "greater" if self._part == "modulus" else "two-sided"
+        path_in_band(ax, self.observed_path, side, results.critical_value(0.05))
         ax.set_xlabel("Argument t of the kernel")
 
 
-def _read_weighting(weighting: Any, grid: FloatArray) -> FloatArray | None:
-    """Return the weights on the grid, or None for those that depend on the fitted law."""
+def _weights_on(grid: FloatArray, weighting: str | Callable[..., ArrayLike]) -> FloatArray | None:
+    """Return the weights, or None for those that depend on the fitted law."""
     if not callable(weighting):
-        check_choice("weighting, unless a function,", weighting, ("uniform", "inverse-se"))
         return np.ones(len(grid)) if weighting == "uniform" else None
-    weight = as_floats([weighting(t) for t in grid])
-    if not (
-        weight.shape == grid.shape
-        and np.isfinite(weight).all()
-        and 0 <= weight.min() < weight.sum()
-    ):
-        raise ValueError(
-            "weighting must return one finite, non-negative number for each t in the domain, "
-            "and not always zero."
-        )
-    return weight
+    weights = evaluate_weighting(weighting, [grid], by_point=True)
+    if len(weights) > 1 or not weights.any():
+        raise ValueError("weighting must return one number for each t, and not always zero.")
+    return weights[0]
