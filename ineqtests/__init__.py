@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 from . import datasets, testing
 from ._typing import FloatArray, Seed
-from .base.data import Kind, Variable
 from .base.distributions import NullLaw
-from .base.errors import DataError, SizeWarning
+from .base.errors import DataError, DataWarning, SizeWarning
 from .base.model import HypothesisTest
 from .base.plan import Plan
 from .base.reporting import Header
 from .base.results import HypothesisTestResults
+from .base.variable import Kind, Variable
 from .dominance.models.lorenz import LorenzDominance
 from .dominance.models.nondominance import NonDominance
 from .dominance.models.stochastic import StochasticDominance
@@ -39,6 +39,7 @@ __all__ = [
     "Comparison",
     "ConfidenceSet",
     "DataError",
+    "DataWarning",
     "DominanceResults",
     "FloatArray",
     "FunctionalInequality",
@@ -81,3 +82,12 @@ if not TYPE_CHECKING:
         from .report import summary
 
         return getattr(summary, name)
+
+    import contextlib
+    import importlib
+
+    for _name in ("shape", "causal.conditional", "causal.instrument"):
+        with contextlib.suppress(ModuleNotFoundError):
+            _family = importlib.import_module(f"ineqtests.{_name}")
+            __all__ += getattr(_family, "__all__", [])
+            globals().update({name: getattr(_family, name) for name in getattr(_family, "__all__", [])})

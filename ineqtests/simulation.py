@@ -1,7 +1,7 @@
 """Monte Carlo studies of size and power."""
 
+import contextlib
 import functools
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,10 +9,10 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from ._typing import FloatArray, Seed
+from ._typing import Seed
 from .base.checks import check_integer, check_number
 from .base.engine import check_run, make_seed, simulate
-from .base.errors import SizeWarning
+from .base.errors import DataError, SizeWarning, UnavailableError, silenced, warn
 from .base.model import HypothesisTest
 from .base.results import ALPHAS
 
@@ -20,6 +20,10 @@ __all__ = ["rejection_rates"]
 
 #: A replication is slow, so small batches keep workers and the progress bar moving.
 _BATCH_SIZE = 5
+#: So many give a rate to within 0.0001, and take days for all but the fastest tests.
+MAX_REPLICATIONS = 10_000_000
+#: A design of which so many data sets in a row are refused has a fault of its own.
+_MOST_ATTEMPTS = 20
 
 
 def rejection_rates(
@@ -60,6 +64,12 @@ def rejection_rates(
     pandas.DataFrame
         A row for each ``method`` and ``level``, with the rejection ``rate``, its standard error
         ``se``, and the share of fits that ``warned`` of their size. Those warnings are not shown.
+        ``refused`` counts the data sets that the test would not take; the rest is about the others.
+
+    Warns
+    -----
+    DataWarning
+        If a data set was refused, with the first reason. If all were, that error is raised.
 
     Examples
     --------
@@ -69,12 +79,12 @@ def rejection_rates(
     >>> bool(rates.loc[("bootstrap", 0.05), "rate"] < 0.12)
     True
     """
-    n_replications = check_integer("n_replications", n_replications)
+    n_replications = check_integer("n_replications", n_replications, limit=MAX_REPLICATIONS)
     alphas = [check_number("levels", alpha, 0, 1) for alpha in np.ravel(levels).tolist()]
     check_run(n_jobs, progress)
     seed = make_seed(rng)
     if methods is None:
-        methods = _build(make_model, np.random.default_rng(seed)).methods
+        methods = _valid_methods(make_model, np.random.default_rng(seed))
     if not isinstance(methods, Mapping):
         methods = {name: {"method": name} for name in np.ravel(methods).tolist()}
     if not methods or not alphas:
@@ -88,12 +98,25 @@ def rejection_rates(
         n_jobs=n_jobs,
         progress=progress,
     )
-    rates = np.mean(outcomes[:, :, :1] <= alphas, axis=0).ravel()
+    pvalues, warned = outcomes[:, :, 0].astype(float), outcomes[:, :, 1].astype(bool)
+    answered = np.sum(~np.isnan(pvalues), axis=0)
+    for label, count, errors in zip(methods, answered, outcomes[:, :, 2].T, strict=True):
+        if count < n_replications:
+            error = next(filter(None, errors))
+            if not count:
+                raise error
+            warn(
+                f"{label!r} refused {n_replications - count:,} of {n_replications:,} data sets, "
+                f"and its rates are those of the others. The first reason: {error}"
+            )
+    counts = np.repeat(answered, len(alphas))
+    rates = np.sum(pvalues[:, :, None] <= alphas, axis=0).ravel() / counts
     table = pd.DataFrame(
         {
             "rate": rates,
-            "se": np.sqrt(rates * (1 - rates) / n_replications),
-            "warned": np.repeat(outcomes[:, :, 1].mean(axis=0), len(alphas)),
+            "se": np.sqrt(rates * (1 - rates) / counts),
+            "warned": np.repeat(warned.sum(axis=0), len(alphas)) / counts,
+            "refused": n_replications - counts,
         },
         index=pd.MultiIndex.from_product([list(methods), alphas], names=["method", "level"]),
     )
@@ -111,16 +134,29 @@ def _build(make_model: Callable[..., Any], rng: np.random.Generator) -> Hypothes
     return model
 
 
+def _valid_methods(make_model: Callable[..., Any], rng: np.random.Generator) -> tuple[str, ...]:
+    for _ in range(_MOST_ATTEMPTS):
+        with contextlib.suppress(DataError):
+            return _build(make_model, rng).methods
+    return _build(make_model, rng).methods
+
+
 def _replicate(
     make_model: Callable[..., Any], fits: list[dict[str, Any]], rng: np.random.Generator, size: int
-) -> FloatArray:
-    """Return the p-value of each fit on ``size`` data sets, and whether it carried a caution."""
-    outcomes = np.empty((size, len(fits), 2))
-    with warnings.catch_warnings(), joblib.parallel_config(backend="sequential"):
-        warnings.simplefilter("ignore", SizeWarning)
+) -> np.ndarray:
+    """Return each fit's p-value on ``size`` data sets, whether it warned, and any refusal."""
+    outcomes = np.empty((size, len(fits), 3), dtype=object)
+    with silenced(SizeWarning), joblib.parallel_config(backend="sequential"):
         for outcome in outcomes:
-            model, seed = _build(make_model, rng), make_seed(rng)
+            try:
+                model, seed = _build(make_model, rng), make_seed(rng)
+            except DataError as error:
+                outcome[:] = np.nan, False, error.with_traceback(None)
+                continue
             for row, keywords in zip(outcome, fits, strict=True):
-                results = model.fit(**keywords, rng=seed, progress=False)
-                row[:] = results.pvalue, bool(results.cautions)
+                try:
+                    results = model.fit(**keywords, rng=seed, progress=False)
+                    row[:] = results.pvalue, bool(results.cautions), None
+                except (DataError, UnavailableError) as error:
+                    row[:] = np.nan, False, error.with_traceback(None)
     return outcomes

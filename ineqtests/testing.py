@@ -4,14 +4,13 @@ import copy
 import io
 import math
 import pickle
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import joblib
 import numpy as np
 
-from .base.errors import SizeWarning
+from .base.errors import SizeWarning, silenced
 from .base.model import HypothesisTest
 from .base.results import ALPHAS, HypothesisTestResults
 from .report.cells import PValue
@@ -53,8 +52,7 @@ def check_test(model: HypothesisTest[Any], *, n_resamples: int = 199, **fit_keyw
     fits = [fit_keywords] if fit_keywords else [{"method": name} for name in model.methods]
     before = copy.deepcopy((model.endog, model.exog))
     failures, statistics = [], []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SizeWarning)
+    with silenced(SizeWarning):
         for keywords in fits or [{}]:
             keywords = {"n_resamples": n_resamples, "rng": 0, "progress": False, **keywords}
 

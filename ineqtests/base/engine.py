@@ -2,6 +2,7 @@
 
 import itertools
 import numbers
+import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
@@ -64,7 +65,7 @@ def simulate(
     with tqdm(
         total=size,
         delay=0 if progress else _SECONDS_BEFORE_BAR,
-        disable=progress is not None and not progress,
+        disable=(progress is not None and not progress) or getattr(sys.stderr, "closed", True),
         leave=False,
         unit="draw",
     ) as bar:

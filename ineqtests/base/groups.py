@@ -9,10 +9,13 @@ import pandas as pd
 
 from .._typing import FloatArray, IntArray
 from ..report.cells import in_words
-from .checks import check_flag, listing, suggestion
-from .columns import named_columns, split_columns, to_series
-from .data import Variable, complete_rows, shared_index
+from .checks import check_flag, listing, suggestion, widen
+from .containers import distinct_columns, split_columns, to_series
+from .dates import check_dates
 from .errors import DataError
+from .labels import look_alikes, spell_out
+from .rows import complete_rows, shared_index
+from .variable import Variable
 
 #: Enough for the states of a country. The pairs grow as the square, and more suggests a mistake.
 MAX_GROUPS = 60
@@ -77,7 +80,10 @@ def read_groups(data: Mapping[str, Variable], dominant: Hashable | None) -> Grou
 def _name(source: Variable, label: Hashable) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(map(str, label))})"
-    return label if isinstance(label, str) else f"{source.name}={label}"
+    if not isinstance(label, str):
+        return f"{source.name}={label}"
+    is_legible = label.isprintable() and label == label.strip() and label.strip(".")
+    return label if is_legible else repr(label)
 
 
 def row_weights(data: Mapping[str, Variable]) -> FloatArray:
@@ -97,27 +103,41 @@ def rows_by_group(
         if (count := len(rows[-1])) < 2:
             weighted = " with positive weight" if "weights" in data else ""
             raise DataError(
-                f"Each group needs at least two observations{weighted}, but {name} has {count}. "
-                "Leave it out, or check that the groups are labels and not measurements."
+                f"Each group needs at least two observations{weighted}, but "
+                f"{_explain_rare(data.get('exog'), code, name, count)}"
             )
     return rows
+
+
+def _explain_rare(groups: Variable | None, code: int, name: str, count: int) -> str:
+    advice = "Leave it out, or check that the groups are labels and not measurements."
+    if groups is None or groups.levels is None or code >= len(groups.levels):
+        return f"{name!r} has {count}. {advice}"
+    label = groups.levels.tolist()[code]
+    for twins in look_alikes(groups.levels):
+        if label in twins:
+            advice = f"The labels {spell_out(twins)} count as different; make them one."
+    return f"{label!r} in {groups.name!r} has {count}. {advice}"
 
 
 def stack_samples(
     samples: Any, paired: bool, roles: Iterable[str], keywords: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
     """Turn one sample for each group into a constructor's arguments. `roles` describe rows."""
-    named = dict(named_columns(samples) or ())
+    named = distinct_columns(samples)
     if len(named) < 2:
         raise DataError(
             'samples must name two or more groups, as in {"a": a, "b": b}; got '
             f"{listing(named) or type(samples).__name__}."
         )
     columns = [to_series(values, str(label)) for label, values in named.items()]
-    for column in columns:
+    for column, values in zip(columns, named.values(), strict=True):
+        if keywords.get("time_series") is True and isinstance(values, pd.Series):
+            check_dates(values.index)
         if column.empty:
             raise DataError(f"The sample {column.name!r} is empty.")
-        complete_rows([column], keywords.get("missing", "raise"))
+        if keywords.get("weights") is None:  # or the gaps may be in rows that do not count
+            complete_rows([column], keywords.get("missing", "raise"))
     if check_flag("paired", paired):
         if keywords.get("dominant") in list(named):
             keywords["dominant"] = str(keywords["dominant"])
@@ -128,13 +148,18 @@ def stack_samples(
     codes = np.repeat(np.arange(len(columns)), list(map(len, columns)))
     groups = pd.Categorical.from_codes(codes, pd.Index(list(named), tupleize_cols=False))
     names = {getattr(values, "name", None) for values in named.values()}
+    dtypes = {column.dtype for column in columns}
+    if len(dtypes) > 1 and any(isinstance(dtype, pd.CategoricalDtype) for dtype in dtypes):
+        raise DataError("The samples must all be numbers, or all have the same ordered categories.")
+    if len(dtypes) > 1:  # pandas would widen single precision by padding its binary digits
+        columns = [pd.Series(widen(c.to_numpy())) if c.dtype == np.float32 else c for c in columns]
     outcome = pd.concat(columns, ignore_index=True)
     return [outcome.rename(names.pop() if len(names) == 1 else None), groups], keywords
 
 
 def _stack(role: str, given: Any, samples: Mapping[Hashable, Any]) -> pd.DataFrame:
     """Put the groups' values of one row input on top of each other."""
-    parts = dict(named_columns(given) or ())
+    parts = distinct_columns(given)
     if parts.keys() != samples.keys():
         raise DataError(
             f"With unpaired samples, {role} must be a dict with an entry for each of "

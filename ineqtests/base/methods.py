@@ -6,11 +6,15 @@ from typing import TYPE_CHECKING, Any
 from .._typing import Seed
 from .checks import check_choice, check_integer, check_keywords, listing
 from .engine import check_run, make_seed
+from .errors import UnavailableError
 from .overrides import CUSTOM, METHOD_HOOKS, is_defined, passed_over
 from .plan import VARIANT_KEYWORDS, Plan
 
 if TYPE_CHECKING:
     from .model import HypothesisTest
+
+#: Enough for a p-value of one in ten million. The draws are kept, and more would take hours.
+MAX_RESAMPLES = 10_000_000
 
 
 def make_plan(
@@ -30,7 +34,7 @@ def make_plan(
     given = {name: value for name, value in given.items() if value is not None}
     method, variant = ValidMethods(model).choose(method, given)
     options = {name: value for name, value in given.items() if name in own}
-    n_resamples = check_integer("n_resamples", n_resamples)
+    n_resamples = check_integer("n_resamples", n_resamples, limit=MAX_RESAMPLES)
     return Plan(method, variant, n_resamples, make_seed(rng), n_jobs, progress, options)
 
 
@@ -74,7 +78,7 @@ class ValidMethods:
         check_choice("method", method, VARIANT_KEYWORDS)
         if method not in self.methods:
             reason = self.refusals.get(method, f"{self.owner} does not define it.")
-            raise ValueError(
+            raise UnavailableError(
                 f"method={method!r} is not available: {reason} "
                 f"The valid methods are {listing(self.methods)}."
             )
@@ -88,7 +92,9 @@ class ValidMethods:
             return method, self.default_variant(method)
         variant = given[keyword]
         if isinstance(variant, str) and variant in self.refusals:
-            raise ValueError(f"{keyword}={variant!r} is not available: {self.refusals[variant]}")
+            raise UnavailableError(
+                f"{keyword}={variant!r} is not available: {self.refusals[variant]}"
+            )
         valid = [name for name in self.variants[method] if name not in self.refusals]
         return method, check_choice(f"With method={method!r}, {keyword}", variant, valid)
 

@@ -3,7 +3,7 @@
 import copy
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Self, cast
 
 import numpy as np
@@ -11,17 +11,29 @@ import pandas as pd
 
 from .._typing import FloatArray, Seed
 from .checks import check_keywords, explain_keywords
-from .data import Kind, read_inputs
+from .data import read_inputs
+from .dates import check_dates
 from .distributions import NullLaw, SimulatedLaw
-from .errors import DataError, SizeWarning, warn
+from .errors import DataError, SizeWarning, collecting, warn
 from .methods import ValidMethods, make_plan
 from .overrides import METHOD_HOOKS, draw_one_by_one, judge, observe
 from .plan import Plan
 from .reporting import Header, default_header, draw_data, draw_process, sampling_of
 from .results import HypothesisTestResults, Results
+from .variable import Kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _keeps_warnings(constructor: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(constructor)
+    def construct(self: "HypothesisTest[Any]", *arguments: Any, **keywords: Any) -> None:
+        with collecting() as messages:
+            constructor(self, *arguments, **keywords)
+        self.data_warnings = tuple(messages)
+
+    return construct
 
 
 class HypothesisTest(Generic[Results]):
@@ -51,6 +63,8 @@ class HypothesisTest(Generic[Results]):
         True for each of the caller's rows that is used.
     nobs, n_dropped : int
         The numbers of rows used and dropped.
+    data_warnings : tuple of str
+        Each `DataWarning` that was raised while the model was built.
 
     Examples
     --------
@@ -68,11 +82,17 @@ class HypothesisTest(Generic[Results]):
     """
 
     endog: FloatArray
+    data_warnings: tuple[str, ...] = ()
 
     #: How each row input is read. ``"number"`` and ``"weights"`` give an array of shape (n,),
     #: ``"numbers"`` one of shape (n, k), ``"regressors"`` the same with dummies for categories
-    #: and no constant column, and ``"labels"`` integer codes of shape (n,).
+    #: and no constant column, and ``"labels"`` integer codes of shape (n,). ``"frequencies"``
+    #: repeats each row of all the others.
     inputs: Mapping[str, Kind] = {"endog": "number", "exog": "numbers"}
+    #: The numeric inputs of which the test can use just the order. They may be ordered categories.
+    ordered_inputs: Sequence[str] = ()
+    #: Whether the rows are one series at equal steps, which an index of dates must bear out.
+    is_series: bool = False
     #: The names of each method's schemes or approximations, the default first.
     variants: Mapping[str, Sequence[str]] = {}
     #: The further keywords of `fit` that each method takes.
@@ -101,17 +121,22 @@ class HypothesisTest(Generic[Results]):
         super().__init_subclass__(**keywords)
         for name in {"__init__", "fit"} & vars(cls).keys():
             setattr(cls, name, explain_keywords(vars(cls)[name]))
+        cls.__init__ = _keeps_warnings(cls.__init__)  # type: ignore[method-assign]
 
     def __init__(
         self, endog: Any, exog: Any = None, *, missing: str = "raise", **rows: Any
     ) -> None:
         kinds = self._kinds()
         check_keywords(type(self).__name__, rows, [*kinds, "missing"])
-        self.data, self.kept = read_inputs({"endog": endog, "exog": exog, **rows}, kinds, missing)
+        given = {"endog": endog, "exog": exog, **rows}
+        self.data, self.kept, index, self.n_dropped = read_inputs(
+            given, kinds, self.ordered_inputs, missing
+        )
+        if self.is_series:
+            check_dates(index, equal_steps=True)
         self.endog = self.data["endog"].values
         self.exog: Any = self.data["exog"].values if "exog" in self.data else None
         self.nobs = len(self.endog)
-        self.n_dropped = len(self.kept) - self.nobs
         self.formula: str | None = None
 
     def __repr__(self) -> str:
@@ -163,21 +188,21 @@ class HypothesisTest(Generic[Results]):
         import patsy
 
         from .formula import evaluate_formula
+        from .source import Source
 
         kinds = cls._kinds()
         arguments = {k: v for k, v in keywords.items() if k in kinds and v is not None}
-        inputs = evaluate_formula(
-            formula,
-            data,
-            arguments,
-            kinds,
-            subset=subset,
-            environment=patsy.EvalEnvironment.capture(eval_env, reference=1),
-            missing=missing,
-        )
-        endog, exog = inputs.pop("endog"), inputs.pop("exog")
-        sides = (endog,) if exog is None else (endog, exog)
-        model = cls(*sides, missing=missing, **{**keywords, **inputs})
+        environment = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        with collecting():
+            source = Source(data, subset, environment)
+            if cls.is_series or keywords.get("time_series") is True:
+                source.check_time_order()
+            inputs = evaluate_formula(
+                formula, source, arguments, kinds, cls.ordered_inputs, missing
+            )
+            endog, exog = inputs.pop("endog"), inputs.pop("exog")
+            sides = (endog,) if exog is None else (endog, exog)
+            model = cls(*sides, missing=missing, **{**keywords, **inputs})
         model.formula = formula
         return model
 

@@ -77,13 +77,13 @@ def override_cautions(model: "HypothesisTest[Any]", plan: Plan) -> list[str]:
         return []
     source = "null_law" if _is_newer(model, "null_law", source) else source
     changes = ["compute_statistic"] if is_defined(model, source) else []
-    if is_bootstrap and not _is_ours(model, source):
+    if is_bootstrap and not is_ours(model, source):
         changes.append("resample")
     return [
         f"{_definer(model, hook).__name__} overrides {hook} but inherits its null distribution "
         f"from {_definer(model, source).__name__}, so the two may not match. Override {source} too."
         for hook in changes
-        if _is_newer(model, hook, source) and not _is_ours(model, hook)
+        if _is_newer(model, hook, source) and not is_ours(model, hook)
     ]
 
 
@@ -91,7 +91,8 @@ def _is_custom(model: "HypothesisTest[Any]", plan: Plan) -> bool:
     return plan.variant == CUSTOM and CUSTOM not in model.variants.get(plan.method, ())
 
 
-def _is_ours(model: "HypothesisTest[Any]", hook: str) -> bool:
+def is_ours(model: "HypothesisTest[Any]", hook: str) -> bool:
+    """Tell whether a hook comes from this package."""
     return _definer(model, hook).__module__.startswith("ineqtests.")
 
 

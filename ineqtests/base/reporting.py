@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from ..report import plots
-from .data import Variable
 from .plan import Plan
+from .variable import Variable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from .model import HypothesisTest
     from .results import HypothesisTestResults
 
+#: More labels than this are those of clusters or units, which no plot names one by one.
+_MOST_LABELS = 1000
 #: The left and right columns of a summary's header, by label.
 Header: TypeAlias = tuple[dict[str, Any], dict[str, Any]]
 
@@ -54,6 +58,38 @@ def fill_names(sentence: str, data: Mapping[str, Variable]) -> str:
     return re.sub(r"\{(\w+)\}", lambda match: names.get(match[1], match[0]), sentence)
 
 
+def names_in(data: Mapping[str, Variable]) -> list[str]:
+    """Return the users' own words: the names of the columns, and their labels."""
+    words = (word for v in data.values() for word in [*v.names, *v.labels[:_MOST_LABELS]])
+    return list(dict.fromkeys(map(str, words)))
+
+
+def ordered_variables(data: Mapping[str, Variable]) -> dict[str, Variable]:
+    """Return the inputs that are ordered categories, under each name that they go by."""
+    ordered = {n: v for v in data.values() if v.categories is not None for n in v.names}
+    if data["endog"].categories is not None and len(data["endog"].names) > 1:
+        ordered["outcome"] = data["endog"]
+    return ordered
+
+
+def frequency_note(model: "HypothesisTest[Any]") -> list[str]:
+    """Point to ``frequencies`` if the weights could be the counts of a table."""
+    data = model.data
+    if "frequencies" not in model.inputs or "weights" not in data:
+        return []
+    weights = data["weights"].values
+    if data.keys() & {"frequencies", "clusters", "strata"} or (weights % 1).any():
+        return []
+    rows = np.column_stack([each.values for role, each in data.items() if role != "weights"])
+    if weights.max() == 1 or len(np.unique(rows, axis=0)) < len(rows):
+        return []
+    name = data["weights"].name
+    return [
+        f"{name} is read as sampling weights of {len(rows):,} rows. If it counts identical rows, "
+        "pass it as frequencies."
+    ]
+
+
 def default_header(model: "HypothesisTest[Any]", results: "HypothesisTestResults") -> Header:
     """Name the variables, and give the statistic, the rows and the sampling."""
     left: dict[str, Any] = {}
@@ -63,6 +99,8 @@ def default_header(model: "HypothesisTest[Any]", results: "HypothesisTestResults
             left[label + "s" * (len(variable.names) > 1)] = variable.name
     left["Statistic"] = results.statistic
     right = {"Observations": results.nobs, "Dropped (missing)": results.n_dropped}
+    if frequencies := model.data.get("frequencies"):
+        left["Frequencies"] = frequencies.name
     design, counts = sampling_of(model).header()
     return left | design, right | counts
 
@@ -77,7 +115,7 @@ def draw_data(ax: "Axes", endog: Variable, exog: Variable | None) -> None:
     plots.scatter(ax, exog.values.reshape(len(outcome), -1)[:, 0], outcome)
     ax.set(xlabel=exog.names[0], ylabel=endog.names[0])
     if exog.levels is not None:
-        ax.set_xticks(range(len(exog.levels)), map(str, exog.levels), parse_math=False)
+        plots.label_ticks(ax.xaxis, range(len(exog.levels)), exog.levels)
 
 
 def draw_process(ax: "Axes", results: "HypothesisTestResults") -> None:

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pandas as pd
 
 from .._typing import FloatArray
-from ..report import plots
+from ..report import canvas, plots
 from ..report.cells import PValue, in_prose
 from ..report.layout import Report, frame_table, header_table, heading
-from .checks import check_choice, check_integer, check_number
+from .checks import check_choice, check_number
 from .distributions import NullLaw
 from .errors import DataError
 from .methods import ValidMethods
-from .overrides import judge, override_cautions
+from .overrides import is_ours, judge, override_cautions
 from .plan import Plan
-from .reporting import fill_names
+from .reporting import fill_names, frequency_note, names_in, ordered_variables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -121,12 +121,24 @@ class HypothesisTestResults:
     @property
     def process(self) -> pd.DataFrame | None:
         """The process behind the statistic, or None if the test has none."""
-        return None if self._process is None else self._process.copy()
+        if self._process is None:
+            return None
+        process, ordered = self._process.copy(), ordered_variables(self.model.data)
+        for position, (name, column) in enumerate(self._process.items()):
+            if name in ordered and column.dtype.kind == "f":
+                process.isetitem(position, ordered[name].label(column.to_numpy()))
+        return process
 
     @property
     def location(self) -> dict[str, Any] | None:
         """Where the process peaks, in the data's units, or None if the test has none."""
-        return self.model.locate()
+        if (location := self.model.locate()) is None:
+            return None
+        ordered = ordered_variables(self.model.data)
+        return {
+            name: ordered[name].label(at) if name in ordered and isinstance(at, float) else at
+            for name, at in location.items()
+        }
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -141,6 +153,11 @@ class HypothesisTestResults:
     def cautions(self) -> list[str]:
         """The reasons to doubt this p-value, each of which was raised as a `SizeWarning`."""
         return list(self._cautions)
+
+    @property
+    def data_warnings(self) -> list[str]:
+        """The doubts about the data, each of which was raised as a `DataWarning`."""
+        return list(self.model.data_warnings)
 
     @property
     def critical_values(self) -> pd.Series:
@@ -201,7 +218,7 @@ class HypothesisTestResults:
         tables = [header_table(*self.model.summary_header(self))]
         tables += [frame_table(frame, self._resolution) for frame in frames]
         report = Report(heading(self.model), tables, self._notes(alpha))
-        return Summary(report, check_integer("digits", digits))
+        return Summary(report, digits)
 
     def plot(self, kind: str = "data", ax: "Axes | None" = None) -> "Figure":
         """Draw the hypothesis, the evidence or the null distribution.
@@ -221,14 +238,17 @@ class HypothesisTestResults:
             The figure drawn on.
         """
         check_choice("kind", kind, self.plot_kinds)
-        with plots.canvas(ax) as axes:
+        ordered = ordered_variables(self.model.data)
+        scales = {name: variable.categories for name, variable in ordered.items()}
+        is_literal = kind == "null" or is_ours(self.model, f"plot_{kind}")
+        with canvas.canvas(ax, None if is_literal else names_in(self.model.data), scales) as axes:
             if kind == "null":
                 critical = self.critical_value(0.05)
                 plots.null_law(axes, self.law, self._draws, self.statistic, critical)
                 axes.set_title(f"Null distribution: {self.plan.label}")
             else:
                 getattr(self.model, f"plot_{kind}")(axes, self)
-        return plots.figure_of(axes)
+        return canvas.figure_of(axes)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the results as one tidy row, with the same columns for every test."""
@@ -336,7 +356,8 @@ class HypothesisTestResults:
             decision = f"Not rejected at {level}. This does not show that H0 is true."
         cautions = self.cautions
         notes = [f"H0: {self.null_hypothesis}", decision, *self.model.summary_notes(self)]
-        notes += [f"Warning: {caution}" for caution in cautions]
+        notes += frequency_note(self.model)
+        notes += [f"Warning: {doubt}" for doubt in [*self.data_warnings, *cautions]]
         for row in self._other_rows:
             notes += [f"On the {row.method} row: {c}" for c in row.cautions if c not in cautions]
         return [*notes, f"* Decides the test.{self._simulation_note()}"]

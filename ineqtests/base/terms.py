@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,18 @@ import patsy
 from patsy.infix_parser import ParseNode
 from patsy.parse_formula import parse_formula
 
-from .data import Kind
+from .data import check_width
+from .lags import sees_all_rows
+from .variable import Kind
 
-#: Methods whose result in one row depends on the neighbouring rows.
-_LAGS = {"diff", "shift", "pct_change", "rolling", "ewm", "ffill", "bfill", "fillna", "interpolate"}
 _COMPARISONS = {"gt", "ge", "lt", "le", "eq", "ne", "isin", "between"}
-_WIDENED_KINDS = {ast.Add: "b", ast.Sub: "b", ast.Mult: "i", ast.Pow: "i"}
+_CAPS = {"where", "mask", "replace", "clip", "minimum", "maximum", "rank"}
+#: The kinds of array that each operator, method or function must have converted to floats.
+_WIDENED_KINDS: dict[object, str] = {
+    **dict.fromkeys([ast.Add, ast.Sub, "add", "sub", "subtract"], "b"),
+    **dict.fromkeys([ast.Mult, ast.Pow, "mul", "multiply", "pow", "rpow", "power", "square"], "i"),
+    **dict.fromkeys(["prod", "cumprod"], "i"),
+}
 #: The name under which rewritten expressions call `as_float`.
 AS_FLOAT = "_as_float_"
 
@@ -106,11 +112,19 @@ def names_used(code: str) -> list[str]:
     if isinstance(getattr(nodes[1], "op", None), ast.BitOr):
         raise ValueError(f"| has no meaning in a formula. For a logical or, write I({code}).")
     called = [call.func for call in calls]
+    called += [module for call in calls if (module := _numpy_in(call))]
     names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
     for call in calls:
         if getattr(call.func, "id", "") == "Q" and isinstance(call.args[0], ast.Constant):
             names.append(str(call.args[0].value))
     return list(dict.fromkeys(names))
+
+
+def _numpy_in(call: ast.Call) -> ast.expr | None:
+    """Return the ``np`` of a call such as ``np.log(y)``, which is no column of that name."""
+    owner = getattr(call.func, "value", None)
+    is_function = call.args and hasattr(np, getattr(call.func, "attr", ""))
+    return owner if is_function and getattr(owner, "id", "") == "np" else None
 
 
 def lift_columns(
@@ -124,11 +138,8 @@ def lift_columns(
 
     class Lifter(ast.NodeTransformer):
         def visit_Call(self, node: ast.Call) -> ast.AST:
-            link: ast.AST = node
-            while isinstance(link, ast.Call) and isinstance(link.func, ast.Attribute):
-                if link.func.attr in _LAGS:
-                    return ast.Name(store_lag(ast.unparse(node)))
-                link = link.func.value
+            if sees_all_rows(node):
+                return ast.Name(store_lag(ast.unparse(node)))
             return self.generic_visit(node)
 
         def visit_Attribute(self, node: ast.AST) -> ast.AST:
@@ -148,13 +159,24 @@ def hides_gaps(code: str) -> bool:
     return any(isinstance(n, ast.Compare) or getattr(n, "attr", "") in _COMPARISONS for n in nodes)
 
 
-def widen_arithmetic(code: str) -> str:
-    """Make booleans add as numbers, not as "or", and keep products of integers from overflowing."""
+def treats_extremes(code: str) -> bool:
+    """Tell whether an expression compares, caps or replaces values, as one does a missing code."""
+    nodes = ast.walk(ast.parse(code, mode="eval"))
+    return hides_gaps(code) or any(getattr(node, "attr", "") in _CAPS for node in nodes)
+
+
+def prepare(code: str, columns: Container[str]) -> tuple[str, dict[str, str]]:
+    """Rewrite an expression so that it means what it says.
+
+    Booleans add as numbers and not as "or", products of integers do not overflow, and a function
+    that shares its name with a column is called by an alias. Return the code and those aliases.
+    """
+    aliases = {}
 
     def widened(operand: ast.expr, kinds: str) -> ast.expr:
         return ast.Call(ast.Name(AS_FLOAT), [operand, ast.Constant(kinds)], [])
 
-    class Widener(ast.NodeTransformer):
+    class Rewriter(ast.NodeTransformer):
         def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
             self.generic_visit(node)
             if kinds := _WIDENED_KINDS.get(type(node.op)):
@@ -163,11 +185,24 @@ def widen_arithmetic(code: str) -> str:
 
         def visit_Call(self, node: ast.Call) -> ast.AST:
             self.generic_visit(node)
-            if getattr(node.func, "attr", "") in ("square", "power"):
-                node.args = [widened(argument, "i") for argument in node.args]
+            _check_spline(node)
+            module, method = _numpy_in(node), node.func
+            if isinstance(method, ast.Attribute) and (kinds := _WIDENED_KINDS.get(method.attr)):
+                node.args = [widened(argument, kinds) for argument in node.args]
+                method.value = module or widened(method.value, kinds)
+            called = module or node.func
+            if isinstance(called, ast.Name) and called.id in columns:
+                aliases[called.id] = called.id = f"_called_{called.id}_"
             return node
 
-    return ast.unparse(Widener().visit(ast.parse(code, mode="eval")))
+    return ast.unparse(Rewriter().visit(ast.parse(code, mode="eval"))), aliases
+
+
+def _check_spline(call: ast.Call) -> None:
+    for keyword in call.keywords:
+        size = getattr(keyword.value, "value", None)
+        if keyword.arg in ("df", "degree") and isinstance(size, int):
+            check_width(ast.unparse(call), 1, size)
 
 
 def as_float(values: Any, kinds: str) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.checks import check_integer
-from ..report import plots
+from ..report import canvas
 from ..report.layout import Report, frame_table, header_table
 from .cautions import axes_at_edge, grid_warnings
 from .inversion import RESULT_COLUMNS
@@ -117,10 +117,10 @@ class ConfidenceSet:
                 "Use bounds, or draw a projection of points."
             )
         draw = plot_pvalue_curve if varying.shape[1] == 1 else plot_pvalue_map
-        with plots.canvas(ax) as axes:
+        with canvas.canvas(ax) as axes:
             draw(axes, varying, self._table["pvalue"].to_numpy(), self.alpha)
             axes.set_title(f"{self._level} confidence set" + " (empty)" * self.is_empty)
-        return plots.figure_of(axes)
+        return canvas.figure_of(axes)
 
     def _shape_notes(self) -> list[str]:
         if self.is_empty:

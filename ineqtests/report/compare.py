@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..numerics.pvalues import adjust_pvalues
@@ -19,6 +20,7 @@ _ADJUSTMENTS = {
     "fdr_bh": ("fdr_bh", "the Benjamini-Hochberg method, which controls the false discovery rate"),
     "fdr_by": ("fdr_by", "the Benjamini-Yekutieli method, which controls the false discovery rate"),
 }
+_OBSERVED = ("endog", "censored")
 _ADJUSTMENTS["fdr"] = _ADJUSTMENTS["fdr_bh"]
 
 
@@ -43,7 +45,8 @@ def compare(
     Returns
     -------
     Comparison
-        A table with ``as_text``, ``as_html``, ``as_latex``, ``as_csv`` and ``to_frame``.
+        A table with ``as_text``, ``as_html``, ``as_latex``, ``as_csv`` and ``to_frame``. Fits
+        of one sample by maximum likelihood get a column for the AIC.
 
     Examples
     --------
@@ -78,8 +81,15 @@ def compare(
     ]
     notes = [f"H0 for {label}: {each.null_hypothesis}" for label, each in labelled.items()]
     notes += [
-        f"Warning for {label}: {c}" for label, each in labelled.items() for c in each.cautions
+        f"Warning for {label}: {doubt}"
+        for label, each in labelled.items()
+        for doubt in [*each.data_warnings, *each.cautions]
     ]
+    if aics := _comparable_aics(list(labelled.values())):
+        frame["aic"] = aics
+        heads.insert(3, "AIC")
+        for row, aic in zip(rows, aics, strict=True):
+            row.insert(3, aic)
     if adjust:
         method, description = _ADJUSTMENTS[adjust]
         adjusted = adjust_pvalues(frame["pvalue"].tolist(), method)
@@ -96,6 +106,20 @@ def compare(
     title = titles.pop() if len(titles) == 1 else "Comparison of Tests"
     table = Table(rows, "ll" + "r" * (len(heads) - 2), heads)
     return Comparison(Report(title, [table], notes), frame)
+
+
+def _comparable_aics(results: list["HypothesisTestResults"]) -> list[float]:
+    """Return the AICs of fits to one sample, unless a density would stand beside a probability."""
+    aics = [getattr(each, "aic", None) for each in results]
+    if None in aics:
+        return []
+    measures = {(bool(s.get("discrete")), s.get("rounding")) for s in (r.settings for r in results)}
+    samples = [
+        [variable.values for role, variable in each.model.data.items() if role in _OBSERVED]
+        for each in results
+    ]
+    is_one_sample = all(np.array_equal(sample, samples[0]) for sample in samples)
+    return [float(aic or 0) for aic in aics] if is_one_sample and len(measures) == 1 else []
 
 
 def _label(results: object) -> dict[Any, "HypothesisTestResults"]:

@@ -1,8 +1,7 @@
 """The shared style of the plots, which stay readable in greyscale."""
 
-import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..numerics.ranks import spaced_ranks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.axis import Axis
 
     from ..base.distributions import NullLaw
 
@@ -28,49 +27,18 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 MOST_POINTS = 5000
 
 
-@contextlib.contextmanager
-def canvas(ax: "Axes | None") -> Iterator["Axes"]:
-    """Provide axes to draw on, then add the legend and print users' names literally."""
-    import matplotlib.pyplot as plt
+def literal(text: object) -> str:
+    """Keep matplotlib from reading the dollar signs in a name as mathematics."""
+    import matplotlib
 
-    axes = plt.subplots(figsize=(6.4, 4.2), layout="constrained")[1] if ax is None else ax
-    try:
-        yield axes
-    except BaseException:
-        if ax is None:
-            plt.close(figure_of(axes))
-        raise
-    if ax is None:
-        axes.spines[["top", "right"]].set_visible(False)
-    _add_legend(axes, outside=ax is None)
-    legend = axes.get_legend()
-    texts = [
-        axes.title,
-        axes.xaxis.label,
-        axes.yaxis.label,
-        *(legend.get_texts() if legend else []),
-    ]
-    for text in texts:
-        text.set_parse_math(False)
-    axes.title.set(fontsize="medium", wrap=True)
+    return str(text).replace("$", r"\$") if matplotlib.rcParams["text.parse_math"] else str(text)
 
 
-def _add_legend(axes: "Axes", outside: bool) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    if not handles or axes.get_legend() is not None:
-        return
-    style: dict[str, Any] = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
-    if outside:
-        widths = [len(label) + 7 for label in labels]
-        columns = len(labels) if sum(widths) <= 88 else max(1, 88 // max(widths))
-        style |= {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": columns}
-    axes.legend(handles, labels, **style)
-
-
-def figure_of(ax: "Axes") -> "Figure":
-    """Return the top-level figure of some axes."""
-    figure: Any = ax.figure
-    return figure.figure
+def label_ticks(
+    axis: "Axis", positions: Iterable[float], labels: Iterable[object], **style: Any
+) -> None:
+    """Put the users' labels on an axis."""
+    axis.set_ticks(list(positions), list(map(literal, labels)), **style)
 
 
 def line_style(number: int) -> dict[str, Any]:
@@ -96,7 +64,7 @@ def critical_line(ax: "Axes", value: float, *, vertical: bool = False) -> None:
 def color_bar(ax: "Axes", mappable: Any, label: str) -> Any:
     """Add the scale of a map."""
     bar = ax.figure.colorbar(mappable, ax=ax)
-    bar.set_label(label, parse_math=False)
+    bar.set_label(label)
     return bar
 
 

@@ -16,7 +16,7 @@ def render_text(report: Report, digits: int) -> str:
     """Lay a report out in fixed-width text."""
     blocks = [_wrapped_rows(table, digits) for table in report.tables]
     widths = [[max(map(len, column)) for column in zip(*rows, strict=True)] for rows in blocks]
-    width = max(_MINIMUM_WIDTH, *(sum(each) + (_GAP + 1) * (len(each) - 1) for each in widths))
+    width = max([_MINIMUM_WIDTH, *(sum(each) + (_GAP + 1) * (len(each) - 1) for each in widths)])
     lines = [report.title.center(width).rstrip(), "=" * width]
     for table, rows, natural in zip(report.tables, blocks, widths, strict=True):
         body = _aligned(table, rows, natural, width)

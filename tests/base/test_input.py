@@ -74,7 +74,7 @@ def test_arrays_are_copied_and_read_only():
         ("y", "x", "use from_formula"),
         ([1j, 2], [1, 2], "complex"),
         (["1,200", "950", "n/a"], [1, 2, 3], r"text, such as '1,200'.*to_numeric"),
-        (pd.Categorical([1, 2]), [1, 2], "cat.codes"),
+        (pd.Categorical([1, 2]), [1, 2], "categories.*astype"),
         (
             pd.Series([1, 2]),
             pd.Series([1, 2], index=[1, 0]),

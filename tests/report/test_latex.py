@@ -1,11 +1,13 @@
 """Every class's table goes through a real pdflatex."""
 
+import re
 import shutil
 import subprocess
 
 import pytest
 
 import ineqtests as it
+from ineqtests.report.latex import escape
 from tests.report.test_summary import named
 from tests.test_contract import CASES
 
@@ -15,6 +17,7 @@ pytestmark = [
 ]
 
 LABELS = ["R&D", "top 10%", "<b>", "=1+1", "[a]*", r"#1 ~ x^2 \ {y} $|", "Δβ é ł 收入 ≥ -1 --"]
+ACCENTED = ["Śląsk", "Ślask", "Slask", "Constanța", "Constanta", "Việt", "Viêt", "Viết", "ά", "α"]  # noqa: RUF001
 LONG_NAME = "log_real_hourly_wage_of_the_household_head_in_2015_dollars_winsorised"
 
 
@@ -40,10 +43,15 @@ def awkward_tables():
 
 
 def test_tables_compile_and_fit_an_articles_line(tmp_path):
-    body = "\\clearpage\n".join(table.as_latex() for table in awkward_tables())
+    tables = [*awkward_tables(), it.compare([named(name, "y") for name in ACCENTED] * 5)]
+    body = "\\clearpage\n".join(table.as_latex() for table in tables)
     source = "\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n"
     (tmp_path / "tables.tex").write_text(source + body + "\\end{document}", encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert run.returncode == 0, run.stdout[-1500:]
-    assert [line for line in run.stdout.splitlines() if "Overfull" in line] == []
+    assert [line for line in run.stdout.splitlines() if re.search("Overfull|too large", line)] == []
+
+
+def test_distinct_names_stay_distinct():
+    assert len(set(map(escape, ACCENTED))) == len(ACCENTED)

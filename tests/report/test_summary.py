@@ -110,7 +110,7 @@ def test_plots_print_names_literally_and_use_the_given_axes():
     ax = Figure().add_subplot()
     assert results.plot(ax=ax) is ax.figure
     ax.figure.savefig(io.BytesIO())
-    assert ax.get_ylabel() == r"cost $\bad{$"
+    assert ax.get_ylabel() == r"cost \$\bad{\$"
     with pytest.raises(ValueError, match="no process"):
         results.plot("process")
     with pytest.raises(ValueError, match="'data', 'process', 'null'"):

@@ -1,0 +1,1 @@
+"""Tests for causal questions: dominance given covariates, and the validity of an instrument."""
