@@ -90,4 +90,6 @@ if not TYPE_CHECKING:
         with contextlib.suppress(ModuleNotFoundError):
             _family = importlib.import_module(f"ineqtests.{_name}")
             __all__ += getattr(_family, "__all__", [])
-            globals().update({name: getattr(_family, name) for name in getattr(_family, "__all__", [])})
+            globals().update(
+                {name: getattr(_family, name) for name in getattr(_family, "__all__", [])}
+            )

@@ -6,9 +6,8 @@ from .._typing import FloatArray
 from .checks import listing
 from .errors import warn
 
-#: The widths, in digits, of the fields that surveys fill with nines.
-_WIDTHS = range(2, 12)
-_NINES = {10.0**width - 1 for width in _WIDTHS}
+#: Surveys fill a field with nines, count down from those, or repeat another high digit.
+_NINES = {10.0**width - 1 for width in range(2, 12)}
 _HIGH_CODES = {nines - below for nines in _NINES for below in range(4)}
 _HIGH_CODES |= {nines / 9 * digit for nines in _NINES for digit in (6, 7, 8)}
 _HIGH_CODES |= {nines / shift for nines in _NINES for shift in (10, 100) if nines / shift > 99}

@@ -42,14 +42,19 @@ def to_plain(column: pd.Series) -> pd.Series:
     if inferred.dtype.kind in "biu" and not column.hasnans:
         if inferred.dtype.kind != "u" or inferred.max() <= np.iinfo(np.int64).max:
             return inferred.astype(bool if inferred.dtype.kind == "b" else np.int64)
-        return pd.Series(to_numbers(column)[0], name=column.name, index=column.index)
+        return pd.Series(to_numbers(column), name=column.name, index=column.index)
     # Single precision stays, or a stored 0.1 would exceed the 0.1 of a comparison.
     values = column.to_numpy(np.float32 if _is_single(column) else float, na_value=np.nan)
     return pd.Series(values, name=column.name, index=column.index)
 
 
-def to_numbers(column: pd.Series) -> tuple[FloatArray, float, float]:
-    """Copy a column without missing values to finite floats. Return its least and greatest too."""
+def to_numbers(column: pd.Series) -> FloatArray:
+    """Copy a column without missing values to finite floats."""
+    return numbers_and_range(column)[0]
+
+
+def numbers_and_range(column: pd.Series) -> tuple[FloatArray, float, float]:
+    """Return `to_numbers` with the least and the greatest, on which every cheap check rests."""
     if not is_numeric(column):
         raise not_numbers(column)
     is_single = _is_single(column)

@@ -11,7 +11,7 @@ from .._typing import BoolArray, FloatArray
 from . import labels
 from .checks import listing
 from .codes import warn_of_codes, warn_of_thousands
-from .columns import is_numeric, to_numbers
+from .columns import is_numeric, numbers_and_range
 from .containers import split_columns
 from .dates import is_dated
 from .errors import DataError
@@ -112,7 +112,7 @@ def screened_numbers(column: pd.Series, used: BoolArray | slice = slice(None)) -
 
 
 def _screen(column: pd.Series, used: BoolArray | slice) -> tuple[FloatArray, float]:
-    values, low, high = to_numbers(column)
+    values, low, high = numbers_and_range(column)
     size, shown = max(high, -low), values[used]
     if 0 < len(shown) < len(values):
         low, high = shown.min(), shown.max()

@@ -89,7 +89,7 @@ def read_frequencies(columns: list[pd.Series]) -> IntArray:
     """Return how many rows each row stands for. One whose count is missing stands for itself."""
     column, known = columns[0], ~is_missing(columns[0])
     counts = np.ones(len(column))
-    counts[known] = to_numbers(column[known])[0]
+    counts[known] = to_numbers(column[known])
     if len(columns) > 1 or counts.min() < 0 or (counts % 1).any() or not counts[known].any():
         raise DataError(
             f"frequencies must be one column of whole numbers, none negative and not all zero, "
