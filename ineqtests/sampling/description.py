@@ -12,7 +12,7 @@ from ..base.plan import Plan
 from ..base.references import cite
 from ..base.reporting import Header, SamplingHooks
 from . import options
-from .designs import Design, IndependentRows, TimeSeries
+from .designs import Design, IndependentRows, Replicates, TimeSeries
 from .summands import Means
 
 #: With fewer, Student's 5% critical value is over a fifth above the normal one.
@@ -31,15 +31,21 @@ class Sampling(SamplingHooks):
     Parameters
     ----------
     data : dict
-        The model's ``data``, with any of ``weights``, ``clusters`` and ``strata``.
+        The model's ``data``, with any of the columns in `inputs`.
     groups : ndarray, optional
         Each row's group, from zero. Groups that share no cluster are sampled apart.
     names : sequence of str, optional
         The groups' names. Several names without `groups` stand for paired outcomes.
     outcomes : sequence of ndarray, optional
         Each group's series, from which block lengths are chosen; by default its ``endog``.
-    time_series, block_length, lone_clusters
+    time_series, block_length, lone_clusters, replicate_scale
         As in `StochasticDominance`.
+    refuses : dict, optional
+        The arguments that the test cannot honour, such as ``"time_series"`` or
+        ``"replicate_weights"``, each with a sentence that says why. Giving one is then an error.
+    reweighted : bool
+        Whether the test fits weights of its own to the groups. Their sizes are then random, and
+        even independent rows are redrawn as a survey's are.
 
     Attributes
     ----------
@@ -56,7 +62,12 @@ class Sampling(SamplingHooks):
     """
 
     #: The row inputs that describe a survey, for a test's own ``inputs``.
-    inputs: Mapping[str, Kind] = {"weights": "weights", "clusters": "labels", "strata": "labels"}
+    inputs: Mapping[str, Kind] = {
+        "weights": "weights",
+        "clusters": "labels",
+        "strata": "labels",
+        "replicate_weights": "numbers",
+    }
 
     def __init__(
         self,
@@ -68,13 +79,23 @@ class Sampling(SamplingHooks):
         time_series: bool = False,
         block_length: float | None = None,
         lone_clusters: str = "raise",
+        replicate_scale: float | None = None,
+        refuses: Mapping[str, str] | None = None,
+        reweighted: bool = False,
     ) -> None:
         self._data, self.time_series = data, time_series
         self.is_survey = any(role in data for role in self.inputs)
-        options.check_arguments(data, self.is_survey, time_series, block_length, lone_clusters)
-        self.has_independent_rows = not (self.is_survey or time_series)
+        options.check_arguments(
+            data,
+            self.is_survey,
+            time_series,
+            block_length,
+            lone_clusters,
+            replicate_scale,
+            refuses or {},
+        )
+        self.has_independent_rows = not (self.is_survey or time_series or reweighted)
         self.is_paired = groups is None and len(names) > 1
-        self.scheme = "stationary" if time_series else "rao-wu" if self.is_survey else "iid"
         self.weights = row_weights(data)
         if groups is None:
             groups = np.zeros(len(self.weights), dtype=np.intp)
@@ -85,15 +106,20 @@ class Sampling(SamplingHooks):
         self.design: Design
         if time_series:
             self.design = options.read_series(groups, self._outcomes, self._names, block_length)
-        elif self.is_survey:
-            self.design = options.read_survey(data, groups, self._rows, self._names, lone_clusters)
-        else:
+        elif "replicate_weights" in data:
+            self.design = options.read_replicates(data, replicate_scale)
+        elif self.has_independent_rows:
             self.design = IndependentRows(groups)
+        else:
+            self.design = options.read_survey(
+                data, groups, self._rows, self._names, lone_clusters, fixed_groups=not reweighted
+            )
+        self.scheme, self._replicate_scale = self.design.scheme, replicate_scale
 
     @property
     def label(self) -> str:
         """A few words for the summary."""
-        if self.has_independent_rows:
+        if not (self.is_survey or self.time_series):
             return "paired" if self.is_paired else "independent"
         return "paired " * self.is_paired + ("time series" if self.time_series else "survey")
 
@@ -122,11 +148,14 @@ class Sampling(SamplingHooks):
             "iid": "it takes the rows to be independent and unweighted.",
             "rao-wu": "it needs weights, clusters or strata.",
             "stationary": "it needs time_series=True.",
+            "replicates": "it needs replicate_weights.",
         }
         if not self.has_independent_rows:
             reasons["multiplier"] = reasons["iid"]
-        if self.is_survey:
-            reasons["subsampling"] = "it cannot follow a survey's weights, clusters and strata."
+        if not (self.has_independent_rows or self.time_series):
+            reasons["subsampling"] = "it cannot follow weights, clusters and strata."
+        if isinstance(self.design, Replicates):
+            reasons["rao-wu"] = "it needs the clusters and strata, which replicate weights hide."
         del reasons[self.scheme]
         return reasons
 
@@ -138,6 +167,7 @@ class Sampling(SamplingHooks):
         if degrees < _FEW_DEGREES_OF_FREEDOM:
             units = "clusters" if "clusters" in self._data else "rows of appreciable weight"
             units = "blocks in the series" if self.time_series else units
+            units = "replicates" if degrees == self.design.most_degrees else units
             return [
                 f"There are too few {units}: the sampling error rests on {degrees:.1f} degrees of "
                 "freedom, so the p-value is rough and the test has little power. More data are the "
@@ -162,7 +192,10 @@ class Sampling(SamplingHooks):
             settings["n_clusters"] = self.design.n_units
             if len(self._rows) > 1:
                 settings["n_shared"] = self.design.n_shared(self._rows)
-        if self.is_survey:
+        if isinstance(self.design, Replicates):
+            settings["n_replicates"] = len(self.design.shifts)
+            settings["replicate_scale"] = self._replicate_scale
+        elif self.is_survey:
             settings["n_strata"] = len(self.design.part_sizes)
         return settings
 
@@ -175,6 +208,7 @@ class Sampling(SamplingHooks):
         if "weights" in self._data:
             left["Weights"] = self._data["weights"].name
         labels = {"n_strata": "Strata", "n_clusters": "Clusters", "n_shared": "Shared clusters"}
+        labels |= {"n_replicates": "Replicates", "replicate_scale": "Replicate scale"}
         return left, {label: settings[key] for key, label in labels.items() if key in settings}
 
     def _means(self, outcomes: Sequence[FloatArray]) -> list[Means]:

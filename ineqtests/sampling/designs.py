@@ -29,6 +29,11 @@ class Design(ABC):
         The number of units in each part, its first unit, and each unit's part.
     """
 
+    #: The name of the bootstrap that `multipliers` draws.
+    scheme: str
+    #: A bound on the degrees of freedom of any estimate, however many groups it combines.
+    most_degrees = np.inf
+
     def __init__(self, units: IntArray, part_sizes: IntArray) -> None:
         self.units, self.part_sizes = units, part_sizes
         self.n_units = int(part_sizes.sum())
@@ -98,6 +103,8 @@ class Survey(Design):
         Each row's cluster, as an integer that counts only within its stratum.
     """
 
+    scheme = "rao-wu"
+
     def __init__(self, strata: IntArray, clusters: IntArray | None = None) -> None:
         if clusters is None:
             clusters = np.arange(len(strata))
@@ -147,6 +154,8 @@ class Survey(Design):
 class IndependentRows(Survey):
     """Unweighted rows, redrawn by the ordinary bootstrap within each group, or as pairs."""
 
+    scheme = "iid"
+
     def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
         counts = [bootstrap_counts(rng, size, n) for n in self.part_sizes.tolist()]
         return np.hstack(counts, dtype=float)
@@ -164,6 +173,39 @@ class IndependentRows(Survey):
         return float(len(summands.rows))
 
 
+class Replicates(Survey):
+    """A survey known only by its replicate weights, whose effects are mixed by normal factors.
+
+    Parameters
+    ----------
+    shifts : ndarray
+        Replicates by rows: a replicate weight's relative distance from the full sample's, times
+        the root of the survey's constant.
+    """
+
+    scheme = "replicates"
+
+    def __init__(self, shifts: FloatArray) -> None:
+        super().__init__(np.zeros(shifts.shape[1], dtype=np.intp))
+        self.shifts, self.most_degrees = shifts, len(shifts) - 1.0
+
+    def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        return 1 + rng.normal(size=(size, len(self.shifts))) @ self.shifts
+
+    def changes(self, summands: Summands) -> FloatArray:
+        """Return how far each replicate moves the estimates, as replicates by estimates."""
+        blocks = block_slices(len(self.shifts), len(summands.rows), MEMORY_BUDGET)
+        shifts = (self.shifts[block].take(summands.rows, axis=1) for block in blocks)
+        return np.vstack([summands.linear_change(each * summands.weights) for each in shifts])
+
+    def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        first, *others = (self.changes(each)[:, points] for each in estimates)
+        return np.tile(np.sum((first - sum(others)) ** 2, axis=0), (2, 1))
+
+    def degrees_of_freedom(self, summands: Summands) -> float:
+        return min(self.most_degrees, super().degrees_of_freedom(summands))
+
+
 class TimeSeries(Design):
     """Stationary series, redrawn by the stationary bootstrap of Politis and Romano.
 
@@ -174,6 +216,8 @@ class TimeSeries(Design):
     block_lengths : ndarray
         The mean block length for each series.
     """
+
+    scheme = "stationary"
 
     def __init__(self, series: IntArray, block_lengths: FloatArray) -> None:
         units = np.argsort(np.argsort(series, kind="stable"))

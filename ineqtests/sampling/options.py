@@ -8,10 +8,13 @@ from .._typing import FloatArray, IntArray
 from ..base.checks import check_choice, check_flag, check_number, listing
 from ..base.data import Variable
 from ..base.errors import DataError
-from .designs import Survey, TimeSeries, automatic_block_length
+from .designs import Replicates, Survey, TimeSeries, automatic_block_length
 
 #: The rule for block lengths looks at about ten lags, which a shorter series cannot estimate.
 _SHORTEST_SERIES = 20
+#: Every replicate estimates the population's size. Most of them missing it by this factor are
+#: not weights at all, but multipliers of them or flags.
+_SAME_POPULATION = 1.5
 
 
 def check_arguments(
@@ -20,10 +23,18 @@ def check_arguments(
     time_series: bool,
     block_length: float | None,
     lone_clusters: str,
+    replicate_scale: float | None,
+    refuses: Mapping[str, str],
 ) -> None:
     """Refuse arguments that contradict each other, or would have no effect."""
     check_choice("lone_clusters", lone_clusters, ("raise", "merge"))
-    if check_flag("time_series", time_series) and is_survey:
+    check_flag("time_series", time_series)
+    for name, reason in refuses.items():
+        if name in data or (name == "time_series" and time_series):
+            raise ValueError(f"{name} is not available: {reason}")
+    if replicate_scale is not None and "replicate_weights" not in data:
+        raise ValueError("replicate_scale applies only with replicate_weights.")
+    if time_series and is_survey:
         raise ValueError(
             "time_series=True cannot be combined with weights, clusters or strata. For many "
             "short series, leave it out and make each series a cluster."
@@ -35,6 +46,43 @@ def check_arguments(
             raise ValueError("block_length applies only with time_series=True.")
         if check_number("block_length", block_length) < 1:
             raise ValueError(f"block_length must be at least 1; got {block_length!r}.")
+
+
+def read_replicates(data: Mapping[str, Variable], scale: float | None) -> Replicates:
+    """Return the design of a survey that gives replicate weights."""
+    if "weights" not in data or "clusters" in data or "strata" in data:
+        raise ValueError(
+            "replicate_weights take the place of clusters and strata. Give them with weights, "
+            "those of the full sample, and without the other two."
+        )
+    if scale is None:
+        raise ValueError(
+            "replicate_weights need replicate_scale, the factor on the sum of squares in the "
+            "survey's variance formula. For R replicates it is 4 / R for successive differences "
+            "(ACS, CPS), 1 / (R * (1 - k) ** 2) for half samples with Fay's k (PISA has k = 0.5), "
+            "(R - 1) / R for the unstratified jackknife and 1 / (R - 1) for the bootstrap."
+        )
+    scale = check_number("replicate_scale", scale, above=0)
+    weights, replicates = data["weights"], data["replicate_weights"].values
+    if replicates.shape[1] < 2:
+        raise DataError("replicate_weights need a column for each replicate, but there is one.")
+    used = weights.values > 0
+    if count := np.count_nonzero(replicates[~used].any(axis=1)):
+        raise DataError(
+            f"{weights.name!r} is zero in {count:,} rows whose replicate weights are not. For a "
+            "subpopulation, leave the other rows out: the replicates still carry the design."
+        )
+    ratio = np.median(replicates.sum(axis=0)) / weights.values.sum()
+    if not 1 / _SAME_POPULATION < ratio < _SAME_POPULATION:
+        raise DataError(
+            f"The replicate weights add up to {ratio:.3g} times the total of {weights.name!r}. "
+            "They must be whole weights on its scale: if they are factors, multiply them by it."
+        )
+    shifts = np.subtract(replicates.T, weights.values, order="C")
+    shifts *= np.sqrt(scale) / np.where(used, weights.values, 1)
+    if not shifts.any():
+        raise DataError(f"Every replicate weight equals {weights.name!r}. Check the columns.")
+    return Replicates(shifts)
 
 
 def read_series(
@@ -59,8 +107,9 @@ def read_survey(
     rows: Sequence[IntArray],
     names: Sequence[str],
     lone_clusters: str,
+    fixed_groups: bool,
 ) -> Survey:
-    """Return the design of a survey. Without strata, groups that share no cluster are strata."""
+    """Return the design of a survey. Without strata, fixed groups that share no cluster are."""
     clusters = data["clusters"].values if "clusters" in data else None
     if strata := data.get("strata"):
         survey = Survey(strata.values, clusters)
@@ -75,7 +124,7 @@ def read_survey(
             survey = Survey(_merge_lone(strata.values, survey.part_sizes, groups), survey.units)
     else:
         survey = Survey(np.zeros_like(groups), clusters)
-        if not survey.n_shared(rows):
+        if fixed_groups and not survey.n_shared(rows):
             survey = Survey(groups, clusters)
     for own, name in zip(rows, names, strict=True):
         if np.ptp(survey.units[own]) == 0:

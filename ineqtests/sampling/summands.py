@@ -29,13 +29,18 @@ class Summands(Protocol):
     def influence(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
         """Return ``sum w_i (h_i - mean h)`` over the rows of each label, for some estimates."""
 
+    def linear_change(self, weights: FloatArray) -> FloatArray:
+        """Return ``sum_i weights_i (h_i - mean h)`` for each row of `weights`."""
+
 
 class Means:
     """The weighted means of a matrix's columns, with a row for each of `rows`."""
 
     def __init__(self, values: FloatArray, weights: FloatArray, rows: IntArray) -> None:
         self.rows, self.weights = rows, weights / weights.sum()
-        self._centred = (values - self.weights @ values).reshape(len(rows), -1)
+        columns = values.reshape(len(rows), -1)
+        self.mean = self.weights @ columns
+        self._centred = columns - self.mean
 
     @property
     def variance(self) -> FloatArray:
@@ -47,3 +52,6 @@ class Means:
     def influence(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
         terms = self.weights * self._centred[:, points].T
         return np.column_stack([np.bincount(labels, column, n_labels) for column in terms])
+
+    def linear_change(self, weights: FloatArray) -> FloatArray:
+        return weights @ self._centred
