@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from ..base.data import Kind, Variable
+from ..base.dates import check_dates
 from ..base.groups import row_weights, rows_by_group
 from ..base.plan import Plan
 from ..base.references import cite
 from ..base.reporting import Header, SamplingHooks
+from ..base.variable import Kind, Variable
 from . import options
 from .designs import Design, IndependentRows, Replicates, TimeSeries
 from .summands import Means
@@ -105,6 +106,9 @@ class Sampling(SamplingHooks):
         self._outcomes = outcomes or [data["endog"].values[rows] for rows in self._rows]
         self.design: Design
         if time_series:
+            if (dates := data["endog"].index) is not None:
+                for rows in self._rows[:1] if self.is_paired else self._rows:
+                    check_dates(dates[rows])
             self.design = options.read_series(groups, self._outcomes, self._names, block_length)
         elif "replicate_weights" in data:
             self.design = options.read_replicates(data, replicate_scale)
@@ -178,7 +182,7 @@ class Sampling(SamplingHooks):
             size, name = min(zip(sizes, self._names, strict=True))
             if size < _SHORT_SERIES:
                 return [
-                    f"The series of {name} is worth only {int(size)} independent rows. One so "
+                    f"The series of {name!r} is worth only {int(size)} independent rows. One so "
                     "short for its persistence rejects true nulls too often. Use a longer series "
                     "or, if it drifts, its changes."
                 ]

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from ..base.checks import check_choice, check_flag, check_number, listing
-from ..base.data import Variable
 from ..base.errors import DataError
+from ..base.variable import Variable
 from .designs import Replicates, Survey, TimeSeries, automatic_block_length
 
 #: The rule for block lengths looks at about ten lags, which a shorter series cannot estimate.
@@ -38,6 +38,11 @@ def check_arguments(
         raise ValueError(
             "time_series=True cannot be combined with weights, clusters or strata. For many "
             "short series, leave it out and make each series a cluster."
+        )
+    if time_series and "frequencies" in data:
+        raise ValueError(
+            "time_series=True cannot be combined with frequencies, which say nothing of the order "
+            "of the rows. Give a row for each date."
         )
     if lone_clusters == "merge" and "strata" not in data:
         raise ValueError("lone_clusters='merge' merges strata, but no strata were given.")
@@ -93,10 +98,10 @@ def read_series(
         if len(values) < _SHORTEST_SERIES:
             raise DataError(
                 f"A time series needs at least {_SHORTEST_SERIES} rows, "
-                f"but {name} has {len(values)}."
+                f"but {name!r} has {len(values)}."
             )
         if block is not None and block > len(values):
-            raise DataError(f"block_length={block!r} exceeds the {len(values):,} rows of {name}.")
+            raise DataError(f"block_length={block!r} exceeds the {len(values):,} rows of {name!r}.")
     lengths = np.array([block or automatic_block_length(values) for values in outcomes], float)
     return TimeSeries(groups, lengths if groups.any() else lengths.max(keepdims=True))
 
@@ -118,8 +123,9 @@ def read_survey(
                 raise DataError(
                     f"A stratum needs two or more {'rows' if clusters is None else 'clusters'} "
                     f"to show its sampling error, but in the rows used {strata.name!r} = "
-                    f"{listing(strata.labels[lone], limit=10)} has only one. Combine it with a "
-                    "similar stratum, or pass lone_clusters='merge'."
+                    f"{listing(strata.labels[lone], limit=10)} has only one. If they are a "
+                    "subpopulation, keep the survey's other rows, with a weight of zero. Otherwise "
+                    "combine it with a similar stratum, or pass lone_clusters='merge'."
                 )
             survey = Survey(_merge_lone(strata.values, survey.part_sizes, groups), survey.units)
     else:
@@ -129,7 +135,7 @@ def read_survey(
     for own, name in zip(rows, names, strict=True):
         if np.ptp(survey.units[own]) == 0:
             raise DataError(
-                f"All of {name} lies in one cluster, so its sampling error cannot be "
+                f"All of {name!r} lies in one cluster, so its sampling error cannot be "
                 "estimated. Each group needs at least two clusters, and better ten."
             )
     return survey

@@ -13,9 +13,9 @@ import scipy
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..base.checks import listing, suggestion
-from ..base.data import Variable
 from ..base.errors import DataError
 from ..base.groups import Groups
+from ..base.variable import Variable
 from .summands import Summands
 
 #: Newton's method settles in about ten steps. Under separation it walks on at one unit a step.
@@ -134,19 +134,12 @@ class Propensity:
         `pooled` holds the summands of both groups under `pooled_shares`. Unlike a group's own
         variance, this counts the rare, heavy rows that its sample happened to miss.
         """
-        found, fitted = self._find(pooled.rows), self._null_fit(pooled)
+        found = self._find(pooled.rows)
+        fitted = np.linalg.solve(self._information, self._moments(pooled, pooled.weights))
         squares = pooled.sum_of_squares(pooled.weights**2 / self._spreads[found])
         cross = self._moments(pooled, pooled.weights * self._weights[found])
         gram = _gram(self._basis, self._weights**2 * self._spreads)
         return _less_rounding(squares, (fitted * (gram @ fitted - 2 * cross)).sum(axis=0))
-
-    def null_terms(self, pooled: Summands, points: IntArray) -> FloatArray:
-        """Return a term for each row and point, whose squares add up to `null_variance`."""
-        found, count = self._find(pooled.rows), len(pooled.rows)
-        fit = self._basis[found] @ self._null_fit(pooled)[:, points]
-        terms = pooled.influence(np.arange(count), count, points)
-        terms -= (self._weights * self._spreads)[found, None] * fit
-        return terms / np.sqrt(self._spreads[found, None])
 
     def _find(self, rows: IntArray) -> IntArray:
         return rows if self.rows[-1] + 1 == len(self.rows) else np.searchsorted(self.rows, rows)
@@ -154,9 +147,6 @@ class Propensity:
     def _moments(self, summands: Summands, factors: FloatArray) -> FloatArray:
         """Return ``sum_i factors_i X_i (h_i - mean h)``, as terms by estimates."""
         return summands.linear_change(self._basis[self._find(summands.rows)].T * factors)
-
-    def _null_fit(self, pooled: Summands) -> FloatArray:
-        return np.linalg.solve(self._information, self._moments(pooled, pooled.weights))
 
     def _separation(self, drift: FloatArray) -> DataError:
         names = np.array(self.covariates.names if self.covariates else ())

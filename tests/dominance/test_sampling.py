@@ -134,7 +134,7 @@ def test_dependence_lowers_the_effective_size_and_pairs_share_blocks():
 @pytest.mark.parametrize("cls", [it.StochasticDominance, it.NonDominance])
 def test_a_series_too_short_for_its_persistence_is_warned_of(cls):
     rng = np.random.default_rng(0)
-    with pytest.warns(it.SizeWarning, match="series of b is worth only"):
+    with pytest.warns(it.SizeWarning, match="series of 'b' is worth only"):
         quick(pair(rng.normal(size=200), autoregression(rng, 200, 0.9), cls, time_series=True))
 
 
@@ -163,15 +163,15 @@ def test_subsampling_finds_a_clear_violation(design, cls):
     [
         ({"weights": "I(-w)"}, "non-negative"),
         ({"weights": "I(0 * w)"}, "all zero"),
-        ({"weights": "I(1.0 * (g == 'north'))"}, "positive weight, but south has 0"),
-        ({"clusters": "g"}, "All of north lies in one cluster"),
+        ({"weights": "I(1.0 * (g == 'north'))"}, "positive weight, but 'south' in 'g' has 0"),
+        ({"clusters": "g"}, "All of 'north' lies in one cluster"),
         ({"lone_clusters": "merge"}, "no strata"),
         ({"time_series": True, "weights": "w"}, "cannot be combined"),
         ({"time_series": "yes"}, "True or False"),
         ({"block_length": 5}, "only with time_series=True"),
         ({"time_series": True, "block_length": 0.5}, "at least 1"),
         ({"time_series": True, "block_length": 500}, "exceeds the 120 rows"),
-        ({"time_series": True, "subset": range(125)}, "at least 20 rows, but south has 5"),
+        ({"time_series": True, "subset": range(125)}, "at least 20 rows, but 'south' has 5"),
     ],
 )
 def test_a_bad_design_names_its_cause(cls, keywords, message):

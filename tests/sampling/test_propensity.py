@@ -50,7 +50,6 @@ def test_the_moments_equal_the_literal_formulas(target, width):
     assert_allclose(difference.influence(difference.rows, 200, BOTH)[used], terms.T, atol=1e-10)
     assert_allclose(difference.row_variance, np.sum(terms**2, axis=1))
     assert_allclose(logit.null_variance(pooled), floors)
-    assert_allclose(np.sum(logit.null_terms(pooled, BOTH) ** 2, axis=0), floors)
     padded = terms @ np.eye(200)[used]
     for clusters in (ROWS, ROWS // 4):
         expected = [dominance.survey_variance(each, ROWS // 100, clusters) for each in padded]
