@@ -9,7 +9,7 @@ import pandas as pd
 RESULTS = Path(__file__).parent / "results"
 FAMILIES = [
     *("monotonicity", "shape", "dominance", "conditional", "instrument"),
-    *("inequality", "goodness_of_fit", "panel", "parallel"),
+    *("inequality", "goodness_of_fit", "panel", "inputs", "parallel"),
 ]
 #: A default that rejects a true null more often than this at 5%, beyond chance, has a fault.
 SIZE_LIMIT = 0.07

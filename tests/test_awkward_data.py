@@ -91,7 +91,7 @@ def test_amounts_as_text_are_refused_in_every_numeric_input(case):
                 case.build(
                     data.assign(**{name: data[name].map("{:.2f}".format).str.replace(".", ",")})
                 )
-            with pytest.raises(it.DataError, match="such as '[^']* €'"):
+            with pytest.raises(it.DataError, match=r"such as '[^']* €'"):
                 case.build(data.assign(**{name: data[name].map("{:.2f} €".format)}))
 
 

@@ -21,14 +21,21 @@ _FEWEST_ROWS = (5, 2, 1)
 _LARGE_HEAP = 10
 #: The least gap, as a share of the code and of the others' range. 92, 95 and 99 are just years.
 _SMALL_GAP = 0.25
-#: Enough rows to see a fraction in the hundreds, which rules out misread thousands.
-_FIRST_ROWS = 1000
+#: Enough rows to rule out either fault in nearly all data that do not have it.
+_SAMPLE_ROWS = 10_000
 
 
 def warn_of_codes(name: object, values: FloatArray, low: float, high: float) -> None:
     """Warn of a heap at a customary missing code, far from the other values."""
     for sign, end in [(1, high), (-1, low)]:
-        if end in _CODES and sign * end > 0 and (heap := _far_heap(sign * values, sign)):
+        if end not in _CODES or sign * end < 0:
+            continue
+        # More rows only narrow a gap, so a sample that shows none spares the passes over them all.
+        sample = np.append(values[:: 1 + len(values) // _SAMPLE_ROWS], [end] * _LARGE_HEAP)
+        is_constant = len(np.unique(sample)) <= 2
+        if (is_constant or _far_heap(sign * sample, sign)) and (
+            heap := _far_heap(sign * values, sign)
+        ):
             codes = [int(code) if code % 1 == 0 else code for code in sorted(heap)]
             count = sum(heap.values())
             warn(
@@ -64,7 +71,7 @@ def warn_of_thousands(name: object, values: FloatArray, low: float, high: float)
     """Warn if amounts from 1,000 up seem to have been written 1.400, and read as 1.4."""
     if not (0 <= low < 100 < high < 1000):
         return
-    for part in (values[:_FIRST_ROWS], values):
+    for part in (values[:_SAMPLE_ROWS], values):
         hundreds, small = part[part > 100], part[part <= 100]
         if (hundreds % 1).any():
             return

@@ -4,7 +4,7 @@ import copy
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, Self, cast
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -26,14 +26,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _keeps_warnings(constructor: Callable[..., None]) -> Callable[..., None]:
+Constructor = TypeVar("Constructor", bound=Callable[..., None])
+
+
+def _keeps_warnings(constructor: Constructor) -> Constructor:
     @functools.wraps(constructor)
     def construct(self: "HypothesisTest[Any]", *arguments: Any, **keywords: Any) -> None:
         with collecting() as messages:
             constructor(self, *arguments, **keywords)
         self.data_warnings = tuple(messages)
 
-    return construct
+    return cast(Constructor, construct)
 
 
 class HypothesisTest(Generic[Results]):
@@ -121,8 +124,10 @@ class HypothesisTest(Generic[Results]):
         super().__init_subclass__(**keywords)
         for name in {"__init__", "fit"} & vars(cls).keys():
             setattr(cls, name, explain_keywords(vars(cls)[name]))
-        cls.__init__ = _keeps_warnings(cls.__init__)  # type: ignore[method-assign]
+        if "__init__" in vars(cls):
+            cls.__init__ = _keeps_warnings(cls.__init__)  # type: ignore[method-assign]
 
+    @_keeps_warnings
     def __init__(
         self, endog: Any, exog: Any = None, *, missing: str = "raise", **rows: Any
     ) -> None:

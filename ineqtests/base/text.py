@@ -110,7 +110,8 @@ def _for_text(text: pd.Series) -> tuple[list[str], str]:
             "If these are levels in an order, declare it with "
             "pandas.Categorical(column, categories=[...], ordered=True)."
         )
-    if unclear := [word for word in words if any(map(str.isdigit, word))]:
+    # A spreadsheet's errors, such as #DIV/0!, hold no number. Other words with digits may.
+    if unclear := [w for w in words if any(map(str.isdigit, w)) and not w.startswith("#")]:
         return unclear[:1], "Rewrite such values as plain numbers."
     if words == [text.iloc[0]] and (text == words[0]).sum() == 1:
         return words, (

@@ -96,3 +96,15 @@ def test_a_scheme_added_to_a_built_in_test():
     assert list(model.fit(n_resamples=3).null_distribution) == [0, 1, 2]
     parent = it.StochasticMonotonicity(engel["foodexp"], engel["income"])
     assert model.fit(scheme="permutation", rng=0).pvalue == parent.fit(rng=0).pvalue
+
+
+def test_a_mixin_in_front_of_a_built_in_test():
+    class Provisional(it.HypothesisTest):
+        def summary_notes(self, results):
+            return [*super().summary_notes(results), "Provisional."]
+
+    class Mixed(Provisional, it.StochasticDominance):
+        pass
+
+    results = Mixed(range(40), [0, 1] * 20, order=2).fit(rng=0)
+    assert "Provisional." in str(results.summary())
