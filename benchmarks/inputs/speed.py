@@ -16,12 +16,16 @@ CHECKS = {
 }
 
 
+def find_nothing(*_: object) -> list[object]:
+    return []
+
+
 @contextlib.contextmanager
 def without_checks() -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         for module, names in CHECKS.items():
             for name in names:
-                stack.enter_context(mock.patch(f"{module}.{name}", lambda *_: []))
+                stack.enter_context(mock.patch(f"{module}.{name}", find_nothing))
         yield
 
 
