@@ -12,8 +12,8 @@ _HIGH_CODES = {nines - below for nines in _NINES for below in range(4)}
 _HIGH_CODES |= {nines / 9 * digit for nines in _NINES for digit in (6, 7, 8)}
 _HIGH_CODES |= {nines / shift for nines in _NINES for shift in (10, 100) if nines / shift > 99}
 _CODES = _HIGH_CODES | {7, 8, 9} | {-code for code in [*_HIGH_CODES, *range(1, 10)]}
-#: A survey has up to four codes at one end, such as "refused" and "not applicable".
-_MOST_CODES = 4
+#: A survey has up to five codes at one end, such as "refused" and "not applicable".
+_MOST_CODES = 5
 #: The fewest rows that make a heap at a code of one digit, of two, and of more. A shorter code is
 #: more often a true value.
 _FEWEST_ROWS = (5, 2, 1)
@@ -60,11 +60,21 @@ def _far_heap(values: FloatArray, sign: int) -> dict[float, int]:
             continue
         needed = spread * (_SMALL_GAP if code > 900 and count >= _LARGE_HEAP else 1)
         is_far = gap >= max(needed, _SMALL_GAP * code, 2)
-        # Negative codes are the only negative values, but a short scale may run through zero.
-        is_lone_negative = sign < 0 and top <= 0 and (top < 0 or code >= 7 or spread >= 100)
-        if is_far or is_lone_negative:
+        if sign > 0 and code <= 9:  # beside a scale from 0 or 1, and not 8 beside 4 and 6
+            is_far = is_far and 9 in heap and top - spread in (0, 1)
+        if is_far or (sign < 0 and top <= 0 and _is_negative_code(code, count, -rest, len(heap))):
             return heap
     return {}
+
+
+def _is_negative_code(size: float, count: int, others: FloatArray, n_codes: int) -> bool:
+    """Tell the only negative values from the low end of a variable that runs through zero."""
+    has_few_near_zero = np.sum((others > 0) & (others <= 5)) < count / 2
+    return bool(
+        size >= 7
+        or (n_codes == 1 and others.min() > 0)
+        or (others.max() >= 100 and has_few_near_zero)
+    )
 
 
 def warn_of_thousands(name: object, values: FloatArray, low: float, high: float) -> None:

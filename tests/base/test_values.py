@@ -47,6 +47,8 @@ def test_a_heap_at_a_missing_code_is_named(values, shown):
         np.minimum(np.random.default_rng(0).lognormal(10.5, 0.7, 500).round(), 99999),
         [*range(18, 100), 99, 99],
         [92, 95, 99] * 10,
+        [4, 6, 8] * 10,
+        [-3, -2, -1, 1, 2, 3, 5] * 10,
         [-1, 0, 1] * 10,
         [-1, 1] * 10,
         [-6, -2, 0, 2, 4] * 10,
