@@ -23,16 +23,16 @@ def check_bandwidth(value: Any, dimension: int = 1) -> FloatArray:
     return np.full(dimension, widths)
 
 
-def check_domain(value: Any, dimension: int = 1) -> FloatArray:
+def check_domain(value: Any, dimension: int = 1, name: str = "domain") -> FloatArray:
     """Return ``(low, high)`` for each coordinate as an array of shape ``(dimension, 2)``."""
     bounds = as_floats(value)
     if bounds.shape not in {(2,), (dimension, 2)} or not np.isfinite(bounds).all():
         each = ", or one such pair for each regressor" if dimension > 1 else ""
         raise ValueError(
-            f"domain must be a pair (low, high) of finite numbers{each}; got {value!r}."
+            f"{name} must be a pair (low, high) of finite numbers{each}; got {value!r}."
         )
     if np.any(bounds[..., 0] >= bounds[..., 1]):
-        raise DataError(f"The domain {value!r} is empty: its low end must be below its high end.")
+        raise DataError(f"The {name} {value!r} is empty: its low end must be below its high end.")
     return np.full((dimension, 2), bounds)
 
 
