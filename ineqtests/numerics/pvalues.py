@@ -13,7 +13,12 @@ def round_pvalue(pvalue: float) -> float:
 
 
 def adjust_pvalues(pvalues: Sequence[float], method: str) -> FloatArray:
-    """Return the p-values as adjusted by one of statsmodels' methods."""
-    from statsmodels.stats.multitest import multipletests
+    """Return the p-values as adjusted by Holm's method, or another that statsmodels names."""
+    if method == "holm":  # statsmodels runs the garbage collector here, for longer than a fit takes
+        order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))
+        adjusted[order] = np.maximum.accumulate(np.sort(pvalues) * np.arange(len(order), 0, -1))
+    else:
+        from statsmodels.stats.multitest import multipletests
 
-    return np.array([round_pvalue(p) for p in multipletests(pvalues, method=method)[1]])
+        adjusted = multipletests(pvalues, method=method)[1]
+    return np.array(list(map(round_pvalue, adjusted)))
