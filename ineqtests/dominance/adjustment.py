@@ -83,7 +83,10 @@ class Adjustment(ABC):
         raise NotImplementedError
 
     def extrapolations(self) -> list[tuple[object, str, float]]:
-        """Return each group, its fit's argument, and the share of another beyond its range."""
+        """Return each group, an argument of its fit, and how much of a level lies beyond its range.
+
+        That is the largest share of another group or, for the level at zero, all or nothing.
+        """
         return []
 
 
@@ -136,7 +139,9 @@ class RegressionAdjustment(Adjustment):
 
         self.settings = {"adjustment": model, "levels": levels}
         if model != "linear":
-            self.settings["knots"] = tuple(len(d.spline.knots) for d in self._spline_designs())
+            kinds = (PartiallyLinearDesign, SingleIndexDesign)
+            splines = [design.spline for design in self._designs if isinstance(design, kinds)]
+            self.settings["knots"] = tuple(len(spline.knots) for spline in splines)
 
     def refit(self, weights: Sequence[FloatArray]) -> list[FloatArray]:
         totals = [drawn.sum(axis=1) for drawn in weights]
@@ -183,15 +188,17 @@ class RegressionAdjustment(Adjustment):
         )
 
     def extrapolations(self) -> list[tuple[object, str, float]]:
-        if self.model == "linear" or self.levels != "mean":
-            return []
-        variable = self.names[-1] if self.model == "partially-linear" else "the index"
         found = []
-        for number, design in enumerate(self._spline_designs()):
-            arguments = [design.argument(exog) for exog in self._exog]
-            low, high = arguments[number].min(), arguments[number].max()
-            outside = max(np.mean((values < low) | (values > high)) for values in arguments)
-            found.append((self.groups[number].label, variable, outside))
+        for number, design in enumerate(self._designs if self.levels != "removed" else []):
+            names, arguments = list(map(repr, self.names)), self._exog
+            if isinstance(design, SingleIndexDesign):
+                names, arguments = ["the index"], [design.argument(x)[:, None] for x in arguments]
+            low, high = arguments[number].min(axis=0), arguments[number].max(axis=0)
+            needed = [self._reference[None]] if self.levels == "intercept" else arguments
+            # The controls are scaled to (-1, 1), and the margin keeps a dummy's zero in its range.
+            outside = [np.mean((x < low - 1e-9) | (x > high + 1e-9), axis=0) for x in needed]
+            shares = np.max(outside, axis=0)
+            found.append((self.groups[number].label, names[shares.argmax()], shares.max()))
         return found
 
     def _fit_group(self, group: Regression, exog: FloatArray) -> None:
@@ -252,10 +259,6 @@ class RegressionAdjustment(Adjustment):
                 f"within it, {', '.join(np.array(self.names)[involved])} is constant or "
                 "collinear. Drop that control, merge rare categories, or use levels='removed'."
             )
-
-    def _spline_designs(self) -> list[PartiallyLinearDesign | SingleIndexDesign]:
-        kinds = (PartiallyLinearDesign, SingleIndexDesign)
-        return [design for design in self._designs if isinstance(design, kinds)]
 
     def _moved(self, group: int, changes: FloatArray) -> FloatArray:
         """Return the residuals after the coefficients move by each row of `changes`."""

@@ -11,13 +11,15 @@ from ..base.distributions import CombinedLaw, SimulatedLaw
 from ..base.pairs import PairwiseLaw
 from ..base.plan import Plan
 from ..numerics.blocks import block_sizes
-from ..sampling.designs import Design
+from ..sampling.designs import Design, Replicates
 from . import schemes
 from .comparison import CurveComparison
 from .contrast import Contrast
+from .curves import Curve
 from .options import Options
 from .schemes import Scheme
 from .selection import Selection, select, select_for_subsamples
+from .tails import DRAW_GUARD, RATIO_GUARD
 
 #: Enough for a standard error to within about a tenth, which is all that a contact set needs.
 _PILOT_DRAWS = 40
@@ -27,13 +29,18 @@ def bootstrap_law(
     comparison: CurveComparison, options: Options, plan: Plan, batch_size: int, tolerance: float
 ) -> PairwiseLaw:
     """Draw the resamples, and return the law of the overall statistic."""
-    passes, width = _choose_schemes(comparison, options)
+    chosen, width = choose_schemes(comparison, options)
     contrasts = comparison.contrasts
     if comparison.adjustment and options.selection == "contact" and not options.threshold:
-        contrasts = _with_pilot_errors(contrasts, passes[0], width, plan.seed)
-    selections = [_select(comparison, contrast, options) for contrast in contrasts]
+        contrasts = with_pilot_errors(contrasts, chosen[0], width, plan.seed)
+    passes = []
+    for scheme in chosen:
+        # A permutation deals the rare losses to both groups, so its draws need no guard.
+        guarded = bool(options.rare_loss_guard) and not isinstance(scheme, schemes.Permutation)
+        selections = [_select(comparison, contrast, options, guarded) for contrast in contrasts]
+        passes.append((scheme, selections))
     degrees = np.array([c.degrees_of_freedom for c in contrasts]) if options.corrections else None
-    draws = plan.simulate(PairDraws(passes, selections, width, degrees), batch_size)
+    draws = plan.simulate(PairDraws(passes, width, degrees), batch_size)
     draws = draws.reshape(-1, len(passes), len(selections))
 
     def largest_pvalue(by_scheme: FloatArray, statistic: float) -> CombinedLaw:
@@ -55,16 +62,15 @@ class PairDraws:
 
     Attributes
     ----------
-    selections : sequence of Selection
-        One for each ordered pair, each followed by its reverse.
+    passes : sequence of tuple
+        Each scheme, with a selection for every ordered pair, each followed by its reverse.
     width : int
         The number of values that one resample handles, which sets how many are made at once.
     degrees_of_freedom : ndarray, optional
         For each ordered pair. If given, the draws get the tails of Student's law.
     """
 
-    schemes: Sequence[Scheme]
-    selections: Sequence[Selection]
+    passes: Sequence[tuple[Scheme, Sequence[Selection]]]
     width: int
     degrees_of_freedom: FloatArray | None
 
@@ -73,19 +79,20 @@ class PairDraws:
         draws = np.concatenate([self._block(rng, k) for k in block_sizes(size, self.width)])
         if (degrees := self.degrees_of_freedom) is not None:
             squares = degrees / rng.chisquare(degrees, draws.shape)
-            draws *= squares ** (self.selections[0].distance.degree / 2)
+            _, selections = self.passes[0]
+            draws *= squares ** (selections[0].distance.degree / 2)
         return draws
 
     def _block(self, rng: np.random.Generator, size: int) -> FloatArray:
         columns = []
-        for scheme in self.schemes:
+        for scheme, selections in self.passes:
             for pair, changes in enumerate(scheme(rng, size)):
-                forward, reverse = self.selections[2 * pair : 2 * pair + 2]
+                forward, reverse = selections[2 * pair : 2 * pair + 2]
                 columns += [forward(changes), reverse(changes, -1)]
         return np.column_stack(columns)
 
 
-def _choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[Scheme], int]:
+def choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[Scheme], int]:
     """Return the ways to redraw, and the number of values that one resample handles."""
     curves, sampling, adjustment = comparison.curves, comparison.sampling, comparison.adjustment
     design, nobs = sampling.design, len(sampling.weights)
@@ -112,8 +119,25 @@ def _choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list
     if by_rows:
         # These schemes split up their own work on the rows, and keep only a byte for each.
         return by_rows, max(len(comparison.grid), nobs // 64)
-    reweighting = schemes.Reweighting(curves, design, multipliers)
-    return [reweighting], reweighting.width
+    scheme, width = linear_scheme(comparison.contrasts, curves, design, multipliers)
+    return [scheme], width
+
+
+def linear_scheme(
+    contrasts: Sequence[Contrast],
+    curves: Sequence[Curve],
+    design: Design,
+    multipliers: schemes.Multipliers | None = None,
+) -> tuple[Scheme, int]:
+    """Return the scheme that follows the curves, and any propensity, to first order."""
+    estimates, n_points = (
+        contrasts[0].estimates if len(curves) == 2 else curves,
+        len(curves[0].grid),
+    )
+    if isinstance(design, Replicates):
+        return schemes.Replicating(estimates, design), n_points
+    scheme = schemes.Reweighting(estimates, n_points, design, multipliers or design.multipliers)
+    return scheme, scheme.width
 
 
 def _normal_multipliers(n_units: int, rng: np.random.Generator, size: int) -> FloatArray:
@@ -125,7 +149,7 @@ def _subsample_lengths(design: Design, size: int) -> IntArray:
     return np.ceil(size * design.part_sizes / design.part_sizes.min()).astype(int)
 
 
-def _with_pilot_errors(
+def with_pilot_errors(
     contrasts: list[Contrast], scheme: Scheme, width: int, seed: int
 ) -> list[Contrast]:
     """Allow for the error of fitted slopes, which only refitted resamples show."""
@@ -139,11 +163,15 @@ def _with_pilot_errors(
     ]
 
 
-def _select(comparison: CurveComparison, contrast: Contrast, options: Options) -> Selection:
-    distance, design = comparison.distance, comparison.sampling.design
+def _select(
+    comparison: CurveComparison, contrast: Contrast, options: Options, guarded: bool
+) -> Selection:
+    distance, design = comparison.distances[contrast.pair], comparison.sampling.design
     if options.subsample_size is None:
         rule, corrected = str(options.selection), bool(options.corrections)
-        return select(contrast, distance, rule, options.threshold, corrected)
+        slope = RATIO_GUARD if comparison.tuning.inverse_se else DRAW_GUARD
+        guard = 1 + slope * comparison.skews[contrast.pair] if guarded else 1.0
+        return select(contrast, distance, rule, options.threshold, corrected, guard)
     fractions = _subsample_lengths(design, options.subsample_size) / design.part_sizes
     fractions = np.broadcast_to(fractions, len(comparison.groups))
     return select_for_subsamples(contrast, distance, fractions)

@@ -9,29 +9,39 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..base.checks import listing
-from ..base.data import Variable
 from ..base.distributions import NullLaw
 from ..base.errors import DataError
-from ..base.groups import Groups, row_weights, rows_by_group
+from ..base.groups import Groups, read_groups, row_weights, rows_by_group
 from ..base.pairs import PairTest, PairwiseLaw
+from ..base.variable import Variable
+from ..numerics.ratios import divide
 from ..sampling import Sampling
+from ..sampling.propensity import Propensity, read_target
 from .adjustment import Adjustment, Regression, adjust
-from .contrast import DESIGN_POINTS, Contrast, contrast_all, effective_sizes
+from .compliers import Compliers
+from .contrast import DESIGN_POINTS, Contrast, Pair, contrast_all, effective_sizes
 from .curves import Curve, LorenzCurve, Sample, lorenz_grid
 from .domain import interior_grid, read_grid, tabulate_weighting
-from .options import Tuning
+from .options import Tuning, check_roles, read_categories
 from .statistic import THINNED_POINTS, Distance
+from .tails import RATIO_GUARD, floored_errors, loss_skews
 
 
 @dataclass(frozen=True)
 class CurveComparison:
-    """Each group's sample, effective size and curve, and the contrast of every ordered pair."""
+    """Each group's sample, effective size and curve, and the contrast of every ordered pair.
+
+    The samples are those of `sampled`: the groups themselves, or the values of an instrument.
+    """
 
     data: Mapping[str, Variable]
     groups: Groups
+    sampled: Groups
     tuning: Tuning
     sampling: Sampling
     adjustment: Adjustment | None
+    propensity: Propensity | None
+    compliers: Compliers | None
     samples: list[Sample]
     sizes: list[float]
     grid: FloatArray
@@ -50,11 +60,38 @@ class CurveComparison:
             return "population share"
         return f"adjusted {self.outcome}" if self.adjustment else self.outcome
 
+    @property
+    def is_ordinal(self) -> bool:
+        """Whether the outcome is a set of ordered categories, whose codes mean nothing more."""
+        return self.data["endog"].categories is not None
+
+    @property
+    def has_quantiles(self) -> bool:
+        """Whether the samples' quantiles are the groups' own, and can be subtracted."""
+        return not (self.adjustment or self.compliers or self.is_ordinal)
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        """The first and last points of the grid, as numbers or categories."""
+        low, high = map(self.data["endog"].label, self.grid[[0, -1]].tolist())
+        return low, high
+
     @cached_property
-    def distance(self) -> Distance:
-        """How the KS or CvM statistic measures a difference of curves."""
+    def skews(self) -> dict[Pair, FloatArray]:
+        """How far each pair's difference is skewed to the left."""
+        return loss_skews(self.contrasts, self.curves, self.sampling.design)
+
+    @cached_property
+    def distances(self) -> dict[Pair, Distance]:
+        """How the KS or CvM statistic measures each pair's difference."""
         weighting = None if self.tuning.weighting is None else self.tuning.weighting(self.grid)
-        return Distance.on_grid(self.tuning.statistic, self.grid, weighting)
+        common = Distance.on_grid(self.tuning.statistic, self.grid, weighting)
+        distances = {contrast.pair: common for contrast in self.contrasts}
+        for each in self.contrasts if self.tuning.inverse_se else ():
+            scale = floored_errors(each, self.curves) * (1 + RATIO_GUARD * self.skews[each.pair])
+            weighting = divide(common.weighting, each.rate * scale)
+            distances[each.pair] = replace(common, weighting=weighting)
+        return distances
 
     @cached_property
     def statistics(self) -> list[float]:
@@ -90,13 +127,12 @@ class CurveComparison:
         """Return the values that a pair's statistic sums up."""
         if self.tuning.establishes:
             return contrast.t_ratios
-        return contrast.rate * self.distance.weighting * contrast.difference
+        return contrast.rate * self.distances[contrast.pair].weighting * contrast.difference
 
     def peak(self, contrast: Contrast) -> int:
         """Return the grid point that speaks most against a pair's dominance."""
-        if self.tuning.establishes:
-            return int(contrast.t_ratios.argmin())
-        return int(np.argmax(self.distance.weighting * contrast.difference))
+        process = self.process(contrast)
+        return int(process.argmin() if self.tuning.establishes else process.argmax())
 
     def combine(self, laws: Sequence[NullLaw], kept: Sequence[BoolArray] = ()) -> PairwiseLaw:
         """Return the law of the overall statistic, given that of each ordered pair."""
@@ -110,7 +146,7 @@ class CurveComparison:
     def _measure(self, contrast: Contrast) -> float:
         if self.tuning.establishes:
             return float(contrast.t_ratios.min())
-        return float(self.distance(contrast.difference, contrast.rate))
+        return float(self.distances[contrast.pair](contrast.difference, contrast.rate))
 
 
 def compare_groups(
@@ -122,7 +158,12 @@ def compare_groups(
     design_arguments: Mapping[str, Any],
 ) -> CurveComparison:
     """Compare the groups on these outcomes. `data` supplies the names and all other row inputs."""
-    rows, weights = rows_by_group(data, exog, groups.names), row_weights(data)
+    tuning = read_categories(data, tuning)
+    refuses, sampled, codes = check_roles(data, groups, tuning), groups, exog
+    if instrument := data.get("instrument"):
+        sampled = read_groups({"endog": data["endog"], "exog": instrument}, None)
+        codes = instrument.values
+    rows, weights = rows_by_group(data, codes, sampled.names), row_weights(data)
     values = [endog[own, k] if exog is None else endog[own] for k, own in enumerate(rows)]
     if min(map(np.min, values)) == max(map(np.max, values)):
         raise DataError(
@@ -137,38 +178,62 @@ def compare_groups(
         ]
         adjustment = adjust(tuning.adjustment, tuning.levels, regressions, controls.names)
         values = adjustment.residuals
-    sampling = Sampling(data, exog, names=groups.names, outcomes=values, **design_arguments)
-    samples = [Sample.from_rows(y, weights[own], own) for y, own in zip(values, rows, strict=True)]
-    sizes = effective_sizes(samples, sampling.design)
-    grid, curves = _curves(samples, sizes, groups, tuning)
+    covariates, propensity = data.get("propensity"), None
+    keywords = {"refuses": refuses, "reweighted": bool(covariates), **design_arguments}
+    sampling = Sampling(data, codes, names=sampled.names, outcomes=values, **keywords)
+    if covariates:
+        target = read_target(tuning.target, groups)
+        propensity = Propensity(rows, sampled.names, weights, covariates, target)
+    shares = [propensity.shares(own) if propensity else weights[own] for own in rows]
+    samples = list(map(Sample.from_rows, values, shares, rows))
+    if propensity and not sampling.is_survey:
+        sizes = propensity.sizes
+    else:
+        sizes = effective_sizes(samples, sampling.design)
+    compliers = None
+    if instrument and exog is not None:
+        compliers = Compliers(exog, samples, sampling.design, propensity)
+        _check_first_stage(compliers, groups, sampled)
+    grid, curves = _curves(samples, sizes, groups, tuning, data["endog"])
     if tuning.statistic == "cvm" and len(grid) < 2:
         raise DataError("statistic='cvm' is an integral, so it needs two or more grid points.")
     if tuning.weighting is not None:
         tuning = replace(tuning, weighting=tabulate_weighting(tuning.weighting, grid))
     # A t ratio is the statistic itself, so its standard error is not interpolated.
     n_points = THINNED_POINTS if tuning.establishes else DESIGN_POINTS
-    contrasts = contrast_all(curves, sizes, sampling.design, n_points)
+    contrasts = contrast_all(curves, sizes, sampling.design, propensity, n_points)
+    fits = adjustment, propensity, compliers
     return CurveComparison(
-        data, groups, tuning, sampling, adjustment, samples, sizes, grid, curves, contrasts
+        data, groups, sampled, tuning, sampling, *fits, samples, sizes, grid, curves, contrasts
     )
 
 
+def _check_first_stage(compliers: Compliers, groups: Groups, sampled: Groups) -> None:
+    if compliers.share <= 1e-10:  # zero, up to rounding
+        raise DataError(
+            f"The instrument must raise the share of {groups.names[1]!r}, but that is "
+            f"{compliers.take_up[0]:.3f} at {sampled.names[0]!r} and {compliers.take_up[1]:.3f} at "
+            f"{sampled.names[1]!r}. If it is meant to lower it, recode it so that its two values "
+            "sort the other way, as in I(1 - z)."
+        )
+
+
 def _curves(
-    samples: list[Sample], sizes: list[float], groups: Groups, tuning: Tuning
+    samples: list[Sample], sizes: list[float], groups: Groups, tuning: Tuning, outcome: Variable
 ) -> tuple[FloatArray, list[Curve]]:
     if tuning.lorenz:
         for sample, name in zip(samples, groups.names, strict=True):
             if not (tuning.generalized or sample.has_positive_mean):
                 raise DataError(
                     f"A Lorenz curve divides by the mean, which must be positive, but that of "
-                    f"{name} is {sample.mean:.4g}. Pass generalized=True, which does not divide."
+                    f"{name!r} is {sample.mean:.4g}. Pass generalized=True, which does not divide."
                 )
         shares = lorenz_grid(samples, tuning.generalized)
         return shares, [LorenzCurve(sample, shares, tuning.generalized) for sample in samples]
     if not tuning.establishes:
         grid = read_grid(samples, tuning.domain, tuning.grid, tuning.order)
     elif groups.dominant is not None:
-        grid = interior_grid(samples, sizes, groups.dominant, tuning.domain, tuning.order)
+        grid = interior_grid(samples, sizes, groups.dominant, tuning.domain, tuning.order, outcome)
     else:
         raise ValueError(
             "NonDominance needs dominant, the group that you hope to show is better: one of "

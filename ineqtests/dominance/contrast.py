@@ -10,11 +10,16 @@ from .._typing import FloatArray
 from ..numerics.ranks import spaced_ranks
 from ..numerics.ratios import divide
 from ..sampling.designs import Design
+from ..sampling.propensity import Propensity
+from ..sampling.summands import Summands
 from .curves import Curve, Sample
 from .statistic import make_grid
 
 #: The design effect changes slowly along a curve, so it is measured at this many points.
 DESIGN_POINTS = 200
+
+#: The positions of two groups, in order.
+Pair = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class Contrast:
         The standard error if both groups were drawn from their mixture.
     degrees_of_freedom : float
         How well the standard error is itself estimated.
+    estimates : sequence of Summands
+        The earlier group's curve and the later one's or, under a propensity, their difference.
     """
 
     dominant: int
@@ -47,6 +54,12 @@ class Contrast:
     inflation: FloatArray
     pooled_error: FloatArray
     degrees_of_freedom: float
+    estimates: Sequence[Summands]
+
+    @property
+    def pair(self) -> Pair:
+        """The positions of the two groups."""
+        return self.dominant, self.dominated
 
     @property
     def rate(self) -> float:
@@ -54,10 +67,16 @@ class Contrast:
         return float((1 / self.sizes[0] + 1 / self.sizes[1]) ** -0.5)
 
     @property
+    def errors(self) -> FloatArray:
+        """The corrected standard errors, or the mixture's where neither group varies."""
+        return np.where(
+            self.standard_error > 0, self.inflation * self.standard_error, self.pooled_error
+        )
+
+    @property
     def t_ratios(self) -> FloatArray:
         """The gap in favour of the dominant group, in standard errors, at each point."""
-        errors = self.inflation * self.standard_error
-        return divide(0.0 - self.difference, np.where(errors > 0, errors, self.pooled_error))
+        return divide(0.0 - self.difference, self.errors)
 
     def reverse(self) -> "Contrast":
         """Return the same pair with the roles exchanged."""
@@ -79,12 +98,16 @@ def effective_sizes(samples: Sequence[Sample], design: Design) -> list[float]:
 
 
 def contrast_all(
-    curves: Sequence[Curve], sizes: Sequence[float], design: Design, n_points: int = DESIGN_POINTS
+    curves: Sequence[Curve],
+    sizes: Sequence[float],
+    design: Design,
+    propensity: Propensity | None = None,
+    n_points: int = DESIGN_POINTS,
 ) -> list[Contrast]:
     """Return every ordered pair, each followed by its reverse."""
     contrasts = []
-    for first, second in combinations(range(len(curves)), 2):
-        contrast = _contrast(curves, sizes, first, second, design, n_points)
+    for pair in combinations(range(len(curves)), 2):
+        contrast = _contrast(curves, sizes, pair, design, propensity, n_points)
         contrasts += [contrast, contrast.reverse()]
     return contrasts
 
@@ -92,39 +115,47 @@ def contrast_all(
 def _contrast(
     curves: Sequence[Curve],
     sizes: Sequence[float],
-    first: int,
-    second: int,
+    pair: Pair,
     design: Design,
+    propensity: Propensity | None,
     n_points: int,
 ) -> Contrast:
-    a, b, n, m = curves[first], curves[second], sizes[first], sizes[second]
+    (a, b), (n, m) = (curves[k] for k in pair), (sizes[k] for k in pair)
     difference = a.heights - b.heights
     difference[np.abs(difference) <= a.rounding + b.rounding] = 0.0
-    independent = a.variance / n + b.variance / m
-    resampled, corrected = _design_variances(a, b, independent, design, n_points)
     # A small skewed sample that misses its tail understates its variance just when it also
     # misleads about the curve. The mixture of both samples supplies a floor.
-    pooled = a.pooled_variance(b, n / (n + m)) * (1 / n + 1 / m)
+    estimates: list[Summands] = [a, b]
+    if propensity:
+        estimates = [fitted := propensity.difference(a, b)]
+        values = np.append(a.sample.values, b.sample.values)
+        target = Sample.from_rows(values, propensity.pooled_shares(fitted.rows), fitted.rows)
+        independent, pooled = fitted.row_variance, propensity.null_variance(a.on(target))
+    else:
+        independent = a.variance / n + b.variance / m
+        pooled = a.pooled_variance(b, n / (n + m)) * (1 / n + 1 / m)
+    resampled, corrected = _design_variances(estimates, independent, design, n_points)
     inflation = np.sqrt(_at_least_one(pooled, independent) * _at_least_one(corrected, resampled))
     own = design.degrees_of_freedom(a), design.degrees_of_freedom(b)
     if design.n_shared([a.rows, b.rows]):
         degrees = min(own)
     else:
         degrees = (1 / n + 1 / m) ** 2 / (1 / (n**2 * own[0]) + 1 / (m**2 * own[1]))
+    errors = np.sqrt(resampled), inflation, np.sqrt(pooled)
     return Contrast(
-        first, second, (n, m), difference, np.sqrt(resampled), inflation, np.sqrt(pooled), degrees
+        *pair, (n, m), difference, *errors, min(degrees, design.most_degrees), estimates
     )
 
 
 def _design_variances(
-    a: Curve, b: Curve, independent: FloatArray, design: Design, n_points: int
+    estimates: Sequence[Summands], independent: FloatArray, design: Design, n_points: int
 ) -> list[FloatArray]:
     """Scale the variance for independent rows by the design effect, interpolated by rank."""
     varying = np.flatnonzero(independent)
     if not len(varying):
         return [independent, independent]
     points = varying[spaced_ranks(len(varying), n_points)]
-    effects = design.variances([a, b], points) / independent[points]
+    effects = design.variances(estimates, points) / independent[points]
     effects[effects < 1e-10] = 0.0  # what rounding leaves of no variance at all
     everywhere = np.arange(len(independent))
     return [independent * np.interp(everywhere, points, effect) for effect in effects]

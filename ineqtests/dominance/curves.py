@@ -95,6 +95,10 @@ class Curve:
         if order > 1:
             self.rounding += _EPSILON * np.abs(grid) * integrals[-2]
 
+    def on(self, sample: Sample) -> "Curve":
+        """Return the same curve of another sample."""
+        return Curve(sample, self.grid, self.order)
+
     @cached_property
     def variance(self) -> FloatArray:
         """The variance of one summand."""
@@ -140,7 +144,7 @@ class Curve:
         return integrals[degree], comb(2 * degree, degree) * integrals[-1]
 
     def _totals(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
-        values, weights, grid = self.sample.values, self.weights, self.grid[points]
+        values, weights, grid = self.sample.values, self.sample.weights, self.grid[points]
         if np.bincount(labels).max() > 1:
             return integrals_by_label(values, weights, labels, n_labels, grid, self.order)[-1]
         gaps = grid - values[:, None]
@@ -169,9 +173,11 @@ class LorenzCurve(Curve):
         self._slope = np.zeros(len(shares)) if generalized else -self.heights
         self.summand_mean = self.summand_mean + self._slope
 
+    def on(self, sample: Sample) -> Curve:
+        return LorenzCurve(sample, self.shares, self.generalized)
+
     def pooled_variance(self, other: Curve, share: float) -> FloatArray:
-        pooled = mixture([self.sample, other.sample], [share, 1 - share])
-        return LorenzCurve(pooled, self.shares, self.generalized).variance
+        return self.on(mixture([self.sample, other.sample], [share, 1 - share])).variance
 
     def exact_change(self, weights: FloatArray) -> FloatArray:
         padded = np.pad(weights, ((0, 0), (1, 0)))

@@ -9,6 +9,7 @@ import numpy as np
 from .._typing import FloatArray
 from ..base.domain import check_domain, check_grid, evaluate_weighting
 from ..base.errors import DataError
+from ..base.variable import Variable
 from ..report.cells import span
 from .curves import Sample, mixture
 from .statistic import MAX_EXACT_POINTS, THINNED_POINTS, make_grid
@@ -54,12 +55,19 @@ def central_domain(samples: Sequence[Sample], sizes: Sequence[float]) -> tuple[f
 
 
 def interior_grid(
-    samples: Sequence[Sample], sizes: Sequence[float], dominant: int, domain: Any, order: int
+    samples: Sequence[Sample],
+    sizes: Sequence[float],
+    dominant: int,
+    domain: Any,
+    order: int,
+    outcome: Variable,
 ) -> FloatArray:
     """Return a grid without the ends at which two curves agree by construction."""
-    bounds = central_domain(samples, sizes) if domain is None else domain
-    if domain is None and bounds[0] == bounds[1]:
-        raise DataError(f"Nine tenths of the data equal {bounds[0]:g}, so give a domain to test.")
+    bounds = domain
+    if domain is None and outcome.categories is None:
+        bounds = central_domain(samples, sizes)
+        if bounds[0] == bounds[1]:
+            raise DataError(f"Nine tenths of the data equal {bounds[0]:g}. Give a domain to test.")
     grid = read_grid(samples, bounds, None, order, THINNED_POINTS)
     own = samples[dominant].values
     others = [sample.values for k, sample in enumerate(samples) if k != dominant]
@@ -68,11 +76,12 @@ def interior_grid(
     inside = (grid >= bottom) & (grid < top) if order == 1 else grid > bottom
     if inside.all() or (domain is None and inside.any()):
         return grid[inside]
-    rule = f"start at {bottom:.6g} or above and end below {top:.6g}"
+    ends = [outcome.label(float(end)) for end in (bottom, top)]
+    low, high = (f"{end:.6g}" if outcome.categories is None else repr(end) for end in ends)
+    rule = f"start at {low} or above and end below {high}" if order == 1 else f"start above {low}"
     raise DataError(
         "The domain reaches the edge of the data, where the curves are equal by construction, "
-        "so dominance could never be established. Give one that does not: it must "
-        f"{rule if order == 1 else f'start above {bottom:.6g}'}."
+        f"so dominance could never be established. Give one that does not: it must {rule}."
     )
 
 

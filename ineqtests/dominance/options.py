@@ -1,20 +1,24 @@
 """The arguments of the constructors and of ``fit``, checked against each other."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..base.checks import check_choice, check_flag, check_integer, check_number
 from ..base.errors import DataError
+from ..base.groups import Groups
 from ..base.plan import Plan
+from ..base.variable import Variable
 from .selection import SELECTIONS
 
 if TYPE_CHECKING:
     from .comparison import CurveComparison
 
 FIT_OPTIONS = ("selection", "threshold", "combine", "subsample_size", "corrections")
-_DEFAULT_SCHEMES = ("combined", "iid", "rao-wu", "stationary")
+_DEFAULT_SCHEMES = ("combined", "iid", "rao-wu", "stationary", "replicates")
 SCHEMES = (*_DEFAULT_SCHEMES, "permutation", "multiplier", "subsampling", "wild")
 #: Far above any order in use. Higher powers lose the data's low end to rounding.
 _MAX_ORDER = 20
@@ -28,11 +32,13 @@ class Tuning:
     order: int = 1
     lorenz: bool = False
     generalized: bool = False
-    domain: tuple[float, float] | None = None
+    domain: Any = None
     grid: Any = None
     weighting: Callable[..., Any] | None = None
     adjustment: str | Callable[..., Any] = "linear"
     levels: str | None = None
+    inverse_se: bool = False
+    target: Hashable = "all"
 
     @property
     def establishes(self) -> bool:
@@ -47,6 +53,62 @@ def check_order(order: int) -> int:
     return int(order)
 
 
+def read_categories(data: Mapping[str, Variable], tuning: Tuning) -> Tuning:
+    """For an ordered outcome, refuse what needs distances, and turn labels into their codes."""
+    outcome = data["endog"]
+    if outcome.categories is None:
+        return tuning
+    needs_distances = {
+        f"order {tuning.order}": tuning.order > 1,
+        "statistic='cvm'": tuning.statistic == "cvm",
+        "a weighting function": tuning.weighting is not None,
+        "a regression on controls": "controls" in data,
+    }
+    for name in filter(needs_distances.get, needs_distances):
+        outcome.require_numbers(f"{name} depends on the distances between them")
+    domain, grid = (
+        list(map(outcome.position, given)) if np.ndim(given) == 1 else given
+        for given in (tuning.domain, tuning.grid)
+    )
+    return replace(tuning, domain=domain, grid=grid)
+
+
+def check_roles(data: Mapping[str, Variable], groups: Groups, tuning: Tuning) -> dict[str, str]:
+    """Refuse covariates that cannot be combined. Return the designs that they rule out, and why."""
+    has_target = not isinstance(tuning.target, str) or tuning.target != "all"
+    if has_target and "propensity" not in data:
+        raise ValueError("target says whom a propensity reweights to. Give propensity too.")
+    if has_target and "instrument" in data:
+        raise ValueError("With an instrument the population is the compliers. Leave out target.")
+    causal = [role for role in ("propensity", "instrument") if role in data]
+    for role in causal:
+        if "controls" in data:
+            raise ValueError(
+                f"controls cannot be combined with {role}. Put all the covariates in propensity, "
+                "which assumes nothing about how they act on the outcome."
+            )
+        if "exog" not in data:
+            raise ValueError(
+                f"Paired outcomes have the same rows, so {role} does not apply. Leave it out."
+            )
+        if len(groups) > 2:
+            raise DataError(
+                f"{role} takes two groups, but {data['exog'].name!r} has {len(groups)}. Compare "
+                "two at a time with subset, or merge some."
+            )
+    if (instrument := data.get("instrument")) and len(instrument.labels) != 2:
+        raise DataError(
+            f"The instrument must take two values, but {instrument.name!r} takes "
+            f"{len(instrument.labels):,} in the rows used. Keep two with subset, or cut it in two."
+        )
+    if causal:
+        return {"time_series": f"{causal[0]} is for a cross-section, or for clusters of rows."}
+    if "controls" in data:
+        reason = "controls are refitted to redrawn clusters, which they hide. Use propensity."
+        return {"replicate_weights": reason}
+    return {}
+
+
 @dataclass(frozen=True)
 class Options:
     """The choices for one run of the bootstrap. None marks one that does not apply."""
@@ -57,6 +119,7 @@ class Options:
     threshold: float | None = None
     subsample_size: int | None = None
     corrections: bool | None = None
+    rare_loss_guard: bool | None = None
 
 
 def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
@@ -65,10 +128,17 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
     if plan.method != "bootstrap" or scheme not in SCHEMES:
         return Options()
     has_dominant = comparison.groups.dominant is not None
-    if comparison.tuning.lorenz or comparison.adjustment:
+    tuning, sampling = comparison.tuning, comparison.sampling
+    if tuning.lorenz or comparison.adjustment:
         corrected = scheme not in ("subsampling", "wild")
     else:  # where it is valid, the permutation does the work of the corrections
-        corrected = scheme in ("rao-wu", "stationary")
+        corrected = scheme in ("rao-wu", "stationary", "replicates")
+    # The other schemes, and a threshold, are the papers' procedures and stay as printed.
+    is_default = scheme == "combined" or (
+        scheme == sampling.scheme and (corrected or sampling.is_paired)
+    )
+    has_losses = tuning.order > 1 and tuning.statistic == "ks" and not comparison.propensity
+    guarded = is_default and has_losses and "threshold" not in given
     selection = check_choice("selection", given.get("selection", "contact"), SELECTIONS)
     combine = check_choice("combine", given.get("combine", "pvalues"), ("pvalues", "minimum"))
     subsampling = scheme == "subsampling"
@@ -76,7 +146,7 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
         "selection": subsampling and "subsamples are neither centred nor selected from",
         "threshold": (subsampling or selection != "contact") and "there is no contact set",
         "subsample_size": not subsampling and "it needs scheme='subsampling'",
-        "corrections": not corrected and f"scheme={scheme!r} has none for this model",
+        "corrections": not (corrected or guarded) and f"scheme={scheme!r} has none for this model",
         "combine": has_dominant and "it needs dominant=None",
     }
     for name in given:
@@ -84,7 +154,7 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
             raise ValueError(f"{name} does not apply here: {obstacles[name]}. Leave it out.")
     combine = None if has_dominant else combine
     if subsampling:
-        fewest = int(comparison.sampling.design.part_sizes.min())
+        fewest = int(sampling.design.part_sizes.min())
         size = given.get("subsample_size", math.ceil(math.sqrt(fewest)))
         if check_integer("subsample_size", size, minimum=2) >= fewest:
             raise DataError(
@@ -95,5 +165,6 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
     threshold = given.get("threshold")
     if threshold is not None:
         threshold = check_number("threshold", threshold, above=0)
-    corrections = check_flag("corrections", given.get("corrections", True)) if corrected else None
-    return Options(scheme, combine, selection, threshold, corrections=corrections)
+    wanted = check_flag("corrections", given.get("corrections", True))
+    corrections, guard = (wanted if applies else None for applies in (corrected, guarded))
+    return Options(scheme, combine, selection, threshold, None, corrections, guard)

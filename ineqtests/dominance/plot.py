@@ -3,10 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from .._typing import FloatArray
 from ..base.pairs import PairwiseLaw
+from ..base.plan import Plan
 from ..report import plots
+from .bands import complier_band
 from .comparison import CurveComparison
 from .curves import LorenzCurve
 from .reporting import curve_name
@@ -18,16 +21,26 @@ if TYPE_CHECKING:
 _SHADE: dict[str, Any] = {"color": plots.PALE, "alpha": 0.4, "linewidth": 0, "zorder": 0}
 
 
-def integrated_curves(ax: "Axes", comparison: CurveComparison) -> None:
-    """Draw each group's curve, and the range tested if it is not all."""
+def integrated_curves(ax: "Axes", comparison: CurveComparison, plan: Plan) -> None:
+    """Draw each group's curve, or its compliers', and the range tested if it is not all."""
     samples, order, tested = comparison.samples, comparison.tuning.order, comparison.grid
     pooled = np.concatenate([sample.values for sample in samples])
     whole = make_grid(pooled, size=THINNED_POINTS)
     low, high = _without_outliers(whole)
     grid = np.union1d(whole[(whole >= low) & (whole <= high)], np.linspace(low, high, 200))
+    reweighted = bool(comparison.propensity and not comparison.compliers)
     for number, (sample, name) in enumerate(zip(samples, comparison.groups.names, strict=True)):
-        heights = integrated_cdfs(sample.values, grid, order, sample.weights)[-1]
-        ax.plot(grid, heights, label=_legible(name), **_style(number, steps=order == 1))
+        style = _style(number, steps=order == 1)
+        if comparison.compliers:
+            band = complier_band(comparison, plan, number, grid, 0.05)
+            curves = np.array([band.estimate, band.lower, band.upper])
+            # The estimates need not be distribution functions, and this brings them no further off.
+            heights, lower, upper = np.sort(curves.clip(0, 1)) if order == 1 else curves
+            ax.fill_between(grid, lower, upper, step="post", color=style["color"], alpha=0.2, lw=0)
+            name = f"Compliers with {name}, and 95% band"
+        else:
+            heights = integrated_cdfs(sample.values, grid, order, sample.weights)[-1]
+        ax.plot(grid, heights, label=_legible(name + ", reweighted" * reweighted), **style)
     if tested[0] > whole[0] or tested[-1] < whole[-1]:
         ends = np.clip(tested[[0, -1]], low, high)
         ax.axvspan(ends[0], ends[1], label="Range tested", **_SHADE)
@@ -52,10 +65,10 @@ def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:
 
 def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> None:
     """Draw the deciding pair's difference, its critical band, and the contact set."""
-    grid, distance, tuning = comparison.grid, comparison.distance, comparison.tuning
     pair, critical = law.deciding, law.deciding_critical_value(0.05)
     ends = pair.dominant, pair.dominated
-    contrast = next(c for c in comparison.contrasts if (c.dominant, c.dominated) == ends)
+    grid, distance, tuning = comparison.grid, comparison.distances[ends], comparison.tuning
+    contrast = next(each for each in comparison.contrasts if each.pair == ends)
     steps = tuning.order == 1 and not tuning.lorenz
     step: Any = "post" if steps else None
     ax.plot(grid, contrast.difference, label="Difference", **_style(0, steps))
@@ -83,7 +96,7 @@ def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> Non
     if (low, high) != (grid[0], grid[-1]) and low <= peak <= high:
         ax.set_xlim(low, high)
     ax.set_title(f'Values above zero speak against "{comparison.groups.claim(*ends)}"')
-    first, second = (comparison.groups.names[k] for k in ends)
+    first, second = (comparison.sampled.names[k] for k in ends)
     label = f"{curve_name(tuning.order)}:\n{first} minus {second}"
     if tuning.lorenz:
         kind = "Generalised Lorenz" if tuning.generalized else "Lorenz"
@@ -91,11 +104,29 @@ def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> Non
     ax.set(xlabel=comparison.axis, ylabel=label)
 
 
+def quantiles(ax: "Axes", comparison: CurveComparison, bands: pd.DataFrame) -> None:
+    """Draw the difference of two groups' quantiles, its band, and where that excludes zero."""
+    levels, (gap, lower, upper) = bands.index.to_numpy(), bands.to_numpy().T
+    values = np.concatenate([gap, lower, upper, [0.0]])
+    low, high = np.min(values[np.isfinite(values)]), np.max(values[np.isfinite(values)])
+    margin = 0.05 * (high - low) or 1.0
+    limits = np.clip([lower, upper], low - margin, high + margin)  # infinite ones reach the frame
+    ax.plot(levels, gap, label="Difference", **plots.line_style(0))
+    ax.fill_between(levels, *limits, label="95% simultaneous band", color=plots.PALE, lw=0)
+    if (differs := (lower > 0) | (upper < 0)).any():
+        ax.plot(levels[differs], gap[differs], ".", color=plots.ALERT, label="Differs from zero")
+    ax.axhline(0, color=plots.GREY, linewidth=0.8)
+    labels = comparison.groups.labels.tolist()
+    first, second = (comparison.groups.names[labels.index(k)] for k in bands.attrs["pair"])
+    ax.set(xlabel="Quantile", ylabel=f"{comparison.outcome}:\n{first} minus {second}")
+    ax.set(ylim=(low - margin, high + margin), title=f"Values above zero favour {first}")
+
+
 def t_ratios(
     ax: "Axes",
     comparison: CurveComparison,
     critical: float,
-    established: tuple[float, float] | None,
+    established: tuple[Any, Any] | None,
 ) -> None:
     """Draw the t ratios against each other group, and the range on which all are significant."""
     grid, names = comparison.grid, comparison.groups.names
@@ -106,7 +137,10 @@ def t_ratios(
     ax.axhline(0, color=plots.GREY, linewidth=0.8)
     plots.critical_line(ax, critical)
     if established is not None:
-        ax.axvspan(*established, label="Dominance established", **_SHADE)
+        low, high = map(comparison.data["endog"].position, established)
+        ax.axvspan(
+            low, high, label="Established from the middle out; ranges() searches all", **_SHADE
+        )
     ax.set_title("Dominance needs every ratio above the critical value")
     ax.set(xlabel=comparison.axis, ylabel=f"t ratio in favour of {names[contrast.dominant]}")
 

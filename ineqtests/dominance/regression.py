@@ -101,13 +101,9 @@ class PartiallyLinearDesign:
 
     spline: Spline
 
-    def argument(self, exog: FloatArray) -> FloatArray:
-        """Return the variable that enters through the spline."""
-        return exog[:, -1]
-
     def __call__(self, exog: FloatArray) -> FloatArray:
         """Return the design matrix."""
-        return np.column_stack([self.spline(self.argument(exog)), exog[:, :-1]])
+        return np.column_stack([self.spline(exog[:, -1]), exog[:, :-1]])
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.pairs import PairwiseLaw, pair_table
-from ..report.cells import span
+from ..numerics.ranks import first_of_ties, last_of_ties
+from ..report.cells import in_prose, span
+from ..sampling.balance import balance_note
+from ..sampling.propensity import ALL, OVERLAP
+from .bands import Band
 from .comparison import CurveComparison
+from .contrast import Pair
 from .curves import gini
 
 #: The ordered pairs of four groups. More would fill the page.
@@ -40,16 +45,23 @@ def hypotheses(comparison: CurveComparison) -> tuple[str, str]:
     """Word the null hypothesis and its alternative."""
     groups, tuning, others = comparison.groups, comparison.tuning, comparison.groups.others
     verb = "Lorenz dominate" if tuning.lorenz else "dominate"
-    where = span(comparison.grid[0], comparison.grid[-1])
+    where = span(*comparison.ends)
     scope = "" if comparison.sampling.is_paired else f" in {comparison.outcome}"
+    if comparison.adjustment:
+        scope = f" in the residuals of {comparison.outcome} on {comparison.data['controls'].name}"
+        if tuning.levels != "removed" and not callable(tuning.adjustment):
+            scope += ", plus each group's level,"
     if tuning.lorenz:
         scope += " in the generalised sense" if tuning.generalized else ""
     else:
         scope += f" at order {tuning.order}"
     if not tuning.establishes and (tuning.domain is not None or np.ndim(tuning.grid)):
         scope += f", {where}"
-    if comparison.adjustment:
-        scope += f", controlling for {comparison.data['controls'].name}"
+    if comparison.compliers:
+        scope += f", among the compliers with {comparison.data['instrument'].name}"
+    elif comparison.propensity:
+        scope += f", when both have the covariates of {_target(comparison)}"
+    scope += "," * (tuning.establishes and comparison.propensity is not None)
 
     if groups.dominant is None and len(groups) > 2:
         claim = f"of {others} {verb}s another{scope}."
@@ -87,18 +99,77 @@ def process_frame(comparison: CurveComparison) -> pd.DataFrame:
 def group_table(comparison: CurveComparison) -> pd.DataFrame:
     """Return each group's size and mean."""
     samples, sampling = comparison.samples, comparison.sampling
-    columns: dict[str, Any] = {"Group": comparison.groups.names, "Rows": list(map(len, samples))}
+    columns: dict[str, Any] = {"Group": comparison.sampled.names, "Rows": list(map(len, samples))}
     if not sampling.has_independent_rows:
         columns["Effective size"] = list(map(round, comparison.sizes))
+    if comparison.propensity:
+        columns["Largest weight"] = [sample.weights.max() for sample in samples]
+    if comparison.compliers:
+        columns[f"Share with {comparison.groups.names[1]}"] = comparison.compliers.take_up
     if lengths := sampling.settings().get("block_length"):
         columns["Block length"] = np.broadcast_to(lengths, len(samples))
+    if comparison.is_ordinal:
+        return pd.DataFrame(columns)
     means = np.array([sample.mean for sample in samples])
     # Centred residuals would show their rounding error as a mean.
     rounding = 1e-13 * max(np.abs(sample.values).max() for sample in samples)
-    columns["Mean"] = np.where(np.abs(means) < rounding, 0.0, means)
+    kind = "Adjusted mean" if comparison.adjustment else "Mean"
+    columns["Reweighted mean" if comparison.propensity else kind] = np.where(
+        np.abs(means) < rounding, 0.0, means
+    )
     if comparison.tuning.lorenz:
         columns["Gini"] = [gini(each) if each.has_positive_mean else np.nan for each in samples]
     return pd.DataFrame(columns)
+
+
+def causal_notes(comparison: CurveComparison) -> list[str]:
+    """Say what an instrument and a propensity did, and what they assume that no data can show."""
+    notes, names = [], comparison.groups.names
+    if compliers := comparison.compliers:
+        instrument = comparison.data["instrument"].name
+        means = [f"{in_prose(compliers.mean(k))} with {names[k]}" for k in (1, 0)]
+        mean = "" if comparison.is_ordinal else f"Their mean is {' and '.join(means)}. "
+        notes.append(
+            f"Compliers, whose {comparison.data['exog'].name} follows {instrument}, are "
+            f"{compliers.share:.1%} of all (standard error {100 * compliers.error:.1f} points). "
+            f"{mean}This assumes that {instrument} is as good as random, acts in no other way and "
+            "moves nobody in reverse; InstrumentValidity can refute that."
+        )
+    if propensity := comparison.propensity:
+        notes.append(
+            f"Reweighted by a logit on {comparison.data['propensity'].name}. "
+            f"{balance_note(propensity)} Anything else that sorts rows into the groups can pass "
+            "for an effect."
+        )
+    return notes
+
+
+def band_frame(comparison: CurveComparison, band: Band, kind: str, pair: Pair) -> pd.DataFrame:
+    """Return a band as a table, with its pair of groups and its critical value in ``attrs``."""
+    name = "quantile" if kind == "quantiles" else comparison.axis
+    index = pd.Index(comparison.data["endog"].label(band.points), name=name)
+    columns = {"difference": band.estimate, "lower": band.lower, "upper": band.upper}
+    frame, labels = pd.DataFrame(columns, index), comparison.groups.labels.tolist()
+    frame.attrs.update(pair=(labels[pair[0]], labels[pair[1]]), critical_value=band.critical)
+    return frame
+
+
+def range_frame(bands: pd.DataFrame, higher_is_better: bool) -> pd.DataFrame:
+    """Return the runs of points at which a band excludes zero, and the group that each favours."""
+    signs = (bands["lower"] > 0).to_numpy(int) - (bands["upper"] < 0).to_numpy(int)
+    starts, stops = first_of_ties(signs) & (signs != 0), last_of_ties(signs) & (signs != 0)
+    first, second = bands.attrs["pair"]
+    favours = [first if (sign > 0) == higher_is_better else second for sign in signs[starts]]
+    return pd.DataFrame(
+        {"start": bands.index[starts], "stop": bands.index[stops], "favours": favours}
+    )
+
+
+def _target(comparison: CurveComparison) -> str:
+    assert comparison.propensity is not None
+    target = comparison.propensity.target
+    names = {ALL: "the whole population", OVERLAP: "the population where they overlap"}
+    return names.get(target, comparison.groups.names[target.second])
 
 
 def pair_tables(comparison: CurveComparison, law: PairwiseLaw) -> list[pd.DataFrame]:

@@ -14,13 +14,14 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ..numerics.blocks import CACHE_BUDGET, block_sizes
 from ..numerics.ranks import first_of_ties, renumber
-from ..sampling.designs import Design
+from ..sampling.designs import Design, Replicates
 from ..sampling.multipliers import (
     bootstrap_counts,
     counts_in_block,
     draws_per_block,
     random_subsets,
 )
+from ..sampling.summands import Summands
 from .curves import Curve
 from .statistic import Integrator, integrals_by_label
 
@@ -116,12 +117,14 @@ class Reweighting:
     Large clusters are added up once, so that a draw does not visit their rows.
     """
 
-    def __init__(self, curves: Sequence[Curve], design: Design, multipliers: Multipliers) -> None:
+    def __init__(
+        self, curves: Sequence[Summands], n_points: int, design: Design, multipliers: Multipliers
+    ) -> None:
         self._multipliers = multipliers
-        self._groups: list[tuple[IntArray, FloatArray | Curve]] = []
+        self._groups: list[tuple[IntArray, FloatArray | Summands]] = []
         self.width = design.n_units
         for curve in curves:
-            units, points = design.units[curve.rows], np.arange(len(curve.grid))
+            units, points = design.units[curve.rows], np.arange(n_points)
             occupied, labels = renumber(units)
             # A matrix product takes about 200 cells in the time that a pass takes for a row.
             if len(occupied) * len(points) <= min(_MAX_TABLE_CELLS, 200 * len(units)):
@@ -134,11 +137,22 @@ class Reweighting:
     def __call__(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
         shifts = self._multipliers(rng, size) - 1
         return _differences(
-            source.linear_change(shifts.take(units, axis=1) * source.weights)
-            if isinstance(source, Curve)
-            else shifts.take(units, axis=1) @ source
+            shifts.take(units, axis=1) @ source
+            if isinstance(source, np.ndarray)
+            else source.linear_change(shifts.take(units, axis=1) * source.weights)
             for units, source in self._groups
         )
+
+
+class Replicating:
+    """Mixes the changes that a survey's replicate weights make, so a draw visits no rows."""
+
+    def __init__(self, curves: Sequence[Summands], design: Replicates) -> None:
+        self._changes = list(map(design.changes, curves))
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
+        factors = rng.normal(size=(size, len(self._changes[0])))
+        return _differences(factors @ changes for changes in self._changes)
 
 
 @dataclass(frozen=True)
@@ -206,4 +220,6 @@ def _residual_change(curve: Curve, values: FloatArray, weights: FloatArray) -> F
 
 
 def _differences(changes: Iterable[FloatArray]) -> Iterator[FloatArray]:
-    return (first - second for first, second in combinations(changes, 2))
+    """Return the difference of each pair. A single change is already that of a difference."""
+    each = list(changes)
+    return iter(each) if len(each) == 1 else (a - b for a, b in combinations(each, 2))

@@ -43,10 +43,12 @@ def select(
     selection: str,
     threshold: float | None = None,
     corrected: bool = False,
+    guard: FloatArray | float = 1.0,
 ) -> Selection:
-    """Apply a selection rule to one pair. `corrected` inflates the resamples where it should."""
+    """Apply a selection rule to one pair. `corrected` and `guard` inflate the resamples."""
     difference, rate = contrast.difference, contrast.rate
     inflation = contrast.inflation if corrected else np.ones(len(difference))
+    errors, inflation = inflation * contrast.standard_error, inflation * guard
     factor = rate * inflation
     # The law of the iterated logarithm, with a floor that keeps the slack at one or more.
     slack = np.sqrt(np.log(np.log(max(sum(contrast.sizes), 16))))
@@ -62,7 +64,7 @@ def select(
         touching = np.abs(distance.weighting * difference) < threshold
         # The paper never rejects when this set is empty, so every draw is then infinite.
         return Selection(distance, factor * touching, baseline=0.0 if touching.any() else -np.inf)
-    touching = contact_set(difference, slack, inflation * contrast.standard_error)
+    touching = contact_set(difference, slack, errors)
     return Selection(distance, factor * touching)
 
 

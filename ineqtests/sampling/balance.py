@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._typing import FloatArray
+from ..base.variable import Variable
+from ..numerics.blocks import MEMORY_BUDGET, block_slices
 from ..numerics.ratios import divide
 from .designs import Design
 from .propensity import Propensity
@@ -21,29 +23,21 @@ _MISSED_CURVE = 3.0
 
 def balance_table(propensity: Propensity) -> pd.DataFrame:
     """Return each term's reweighted means, and their standardised gap before and after."""
-    assert propensity.covariates is not None
-    before, after, variances = [], [], []
-    for rows in propensity.groups:
-        terms, weights = propensity.covariates.values[rows], propensity.sampling_shares(rows)
-        before.append(weights @ terms / weights.sum())
-        after.append(propensity.shares(rows) @ terms)
-        variances.append((terms - terms[0]).var(axis=0, ddof=1))
-    deviation = np.sqrt(np.mean(variances, axis=0))
-    gaps = [divide(first - second, deviation) for first, second in (before, after)]
+    means, before, after = _balance(propensity)
     return pd.DataFrame(
-        np.column_stack([*after, *gaps]),
-        index=pd.Index(propensity.covariates.names, name="term"),
+        np.column_stack([*means, before, after]),
+        index=pd.Index(_covariates(propensity).names, name="term"),
         columns=[*propensity.names, "gap_before", "gap_after"],
     )
 
 
 def balance_note(propensity: Propensity) -> str:
     """Say which term is the least balanced."""
-    gaps = balance_table(propensity).iloc[:, -2:].abs()
-    before, after = gaps.iloc[gaps["gap_after"].to_numpy().argmax()]
+    before, after = np.abs(_balance(propensity)[1:])
+    worst = after.argmax()
     return (
-        f"The worst imbalance is in {gaps['gap_after'].idxmax()}: its means differ by {after:.3f} "
-        f"standard deviations, and by {before:.3f} before reweighting."
+        f"The worst imbalance is in {_covariates(propensity).names[worst]}: its means differ by "
+        f"{after[worst]:.3f} standard deviations, and by {before[worst]:.3f} before reweighting."
     )
 
 
@@ -59,16 +53,16 @@ def balance_cautions(propensity: Propensity, design: Design, remedy: str = "") -
                 f"is rough and the test has little power. {remedy}"
             )
             return
-    gaps = balance_table(propensity)["gap_after"].abs()
+    terms, gaps = _covariates(propensity).names, np.abs(_balance(propensity)[2])
     if gaps.max() > _WIDEST_GAP:
         yield (
-            f"After reweighting, the groups' means of {gaps.idxmax()!r} still differ by "
+            f"After reweighting, the groups' means of {terms[gaps.argmax()]!r} still differ by "
             f"{gaps.max():.2f} standard deviations, which can pass for an effect. {remedy} Or add "
             "squares and interactions to the propensity."
         )
-    ratios = square_ratios(propensity, design).abs()
+    ratios = np.abs(square_ratios(propensity, design))
     if ratios.max() > _MISSED_CURVE:
-        term = ratios.idxmax()
+        term = terms[ratios.argmax()]
         yield (
             f"The logit misses a curve: after reweighting, the groups differ in the spread of "
             f"{term!r} by {ratios.max():.1f} standard errors, which can pass for an effect. Add "
@@ -76,22 +70,39 @@ def balance_cautions(propensity: Propensity, design: Design, remedy: str = "") -
         )
 
 
-def square_ratios(propensity: Propensity, design: Design) -> pd.Series:
+def square_ratios(propensity: Propensity, design: Design) -> FloatArray:
     """Return the gap in each term's centred square, in standard errors. Dummies have none."""
-    assert propensity.covariates is not None
-    ratios = {}
-    for name, term in zip(propensity.covariates.names, propensity.covariates.values.T, strict=True):
-        used = term[propensity.rows]
-        if np.any((used > used.min()) & (used < used.max())):
-            ratios[name] = _ratio(propensity, design, ((term - used.mean()) / used.std()) ** 2)
-    return pd.Series(ratios, dtype=float)
+    terms, ratios = _covariates(propensity).values, []
+    for block in block_slices(terms.shape[1], len(terms), MEMORY_BUDGET):
+        used = terms[propensity.rows, block]
+        has_middle = np.any((used > used.min(axis=0)) & (used < used.max(axis=0)), axis=0)
+        scaled = divide(terms[:, block] - used.mean(axis=0), has_middle * used.std(axis=0))
+        ratios.append(_ratios(propensity, design, scaled**2))
+    return np.concatenate(ratios)
 
 
-def _ratio(propensity: Propensity, design: Design, values: FloatArray) -> float:
+def _ratios(propensity: Propensity, design: Design, values: FloatArray) -> FloatArray:
     first, second = (Means(values[own], propensity.shares(own), own) for own in propensity.groups)
     rows = propensity.rows
     pooled = Means(values[rows], propensity.pooled_shares(rows), rows)
     difference = propensity.difference(first, second)
     floor = np.maximum(divide(propensity.null_variance(pooled), difference.row_variance), 1)
-    error = np.sqrt(floor * design.variances([difference], np.arange(1))[1])
-    return float(divide(first.mean - second.mean, error)[0])
+    errors = np.sqrt(floor * design.variances([difference], np.arange(len(floor)))[1])
+    return divide(first.mean - second.mean, errors)
+
+
+def _balance(propensity: Propensity) -> tuple[list[FloatArray], FloatArray, FloatArray]:
+    """Return each group's reweighted means, and their standardised gaps before and after."""
+    before, after, variances = [], [], []
+    for rows in propensity.groups:
+        terms, weights = _covariates(propensity).values[rows], propensity.sampling_shares(rows)
+        before.append(weights @ terms / weights.sum())
+        after.append(propensity.shares(rows) @ terms)
+        variances.append((terms - terms[0]).var(axis=0, ddof=1))
+    deviation = np.sqrt(np.mean(variances, axis=0))
+    return after, divide(before[0] - before[1], deviation), divide(after[0] - after[1], deviation)
+
+
+def _covariates(propensity: Propensity) -> Variable:
+    assert propensity.covariates is not None, "a logit without terms has nothing to balance"
+    return propensity.covariates

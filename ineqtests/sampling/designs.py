@@ -68,10 +68,14 @@ class Design(ABC):
         present = [np.bincount(self.units[rows], minlength=self.n_units) > 0 for rows in groups]
         return int(np.count_nonzero(np.sum(present, axis=0) > 1))
 
-    def skewness(self, estimates: Sequence[Summands], point: int) -> float:
-        """Return the skewness of one estimate, or of a difference, for independent units."""
-        totals = next(self.influence(estimates, self.units, self.n_units, np.array([point])))
-        return float(skewness(totals[:, 0]) / np.sqrt(self.n_units))
+    def keeps_rows_apart(self, estimates: Sequence[Summands]) -> bool:
+        """Tell whether every row of these estimates has a unit to itself."""
+        return np.bincount(np.concatenate([self.units[e.rows] for e in estimates])).max() == 1
+
+    def skewness(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
+        """Return the skewness of some estimates, or of differences, for independent units."""
+        blocks = self.influence(estimates, self.units, self.n_units, points)
+        return np.concatenate([skewness(totals.T) for totals in blocks]) / np.sqrt(self.n_units)
 
     def parts(self, summands: Summands) -> IntArray:
         """Return the part to which each of the rows belongs."""
@@ -124,11 +128,12 @@ class Survey(Design):
         return np.hstack([random_subsets(rng, size, total, count) for total, count in parts])
 
     def variances(self, estimates: Sequence[Summands], points: IntArray) -> FloatArray:
-        units = [self.units[each.rows] for each in estimates]
-        if np.bincount(np.concatenate(units)).max() == 1:
+        if self.keeps_rows_apart(estimates):
             squares = sum(
-                each.sum_of_squares(each.weights**2 * self._rescaling[own])[points]
-                for each, own in zip(estimates, units, strict=True)
+                each.sum_of_squares(each.weights**2 * self._rescaling[self.units[each.rows]])[
+                    points
+                ]
+                for each in estimates
             )
         else:
             blocks = self.influence(estimates, self.units, self.n_units, points)

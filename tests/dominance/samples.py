@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import linalg, signal
 
 import ineqtests as it
+
+REPLICATES = [f"r{k}" for k in range(64)]
+HALF_SAMPLES = {"weights": "w", "replicate_weights": REPLICATES, "replicate_scale": 4 / 64}
 
 
 def survey(seed=0, n=240):
@@ -25,6 +28,34 @@ def survey(seed=0, n=240):
             "stratum": row // 40,
         }
     )
+
+
+def observational(rng=0, n=400, slope=0.7, effect=0.0):
+    """A treatment `t` that follows `x`, and as an offer moves half the rows into `took`."""
+    rng = np.random.default_rng(rng)
+    x, row = rng.normal(size=n), np.arange(n)
+    t = (slope * x > rng.logistic(size=n)).astype(int)
+    kind = rng.integers(4, size=n)
+    return pd.DataFrame(
+        {
+            "y": np.exp(0.6 * x + 0.8 * rng.normal(size=n) + effect * t),
+            "x": x,
+            "t": t,
+            "took": np.where(kind < 2, kind, t),
+            "w": rng.uniform(0.5, 2, size=n),
+            "psu": row // 5,
+            "stratum": row // 100,
+        }
+    )
+
+
+def with_half_samples(data):
+    """Pair the clusters into strata, and add fully balanced replicates with Fay's factor of 0.5."""
+    signs = np.kron(linalg.hadamard(64)[:, 1:], [1, -1])[:, data["psu"]]
+    replicates = {
+        name: data["w"] * (1 + row / 2) for name, row in zip(REPLICATES, signs, strict=True)
+    }
+    return pd.concat([data.assign(stratum=data["psu"] // 2), pd.DataFrame(replicates)], axis=1)
 
 
 def autoregression(rng, n, rho):

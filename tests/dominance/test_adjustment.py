@@ -178,11 +178,13 @@ def test_description_names_the_controls_and_the_fate_of_the_levels(model, levels
     assert ("levels were kept" in sentence) == (levels == "mean")
 
 
-def test_a_curve_carried_far_beyond_its_data_draws_a_caution():
-    data, smooth = survey(), {"controls": "x", "adjustment": "partially-linear"}
+@pytest.mark.parametrize("model", ["linear", "partially-linear"])
+def test_a_fit_carried_far_beyond_its_data_draws_a_caution(model):
+    data, smooth = survey(), {"controls": "x", "adjustment": model}
+    data["y"] = np.log(data["y"])  # which the control only shifts
     assert quick(under_design("independent", data=data, **smooth)).cautions == []
     data["x"] += 3 * (data["g"] == "south")
-    with pytest.warns(SizeWarning, match="outside its range of x"):
+    with pytest.warns(SizeWarning, match="outside its range of 'x'"):
         quick(under_design("independent", data=data, **smooth))
 
 

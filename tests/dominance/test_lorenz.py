@@ -71,5 +71,5 @@ def test_a_mean_that_is_not_positive_needs_the_generalised_curve():
 
 def test_a_tail_without_a_variance_is_warned_of():
     heavy = stats.pareto(1.5).ppf(np.arange(0.5, 400) / 400)
-    with pytest.warns(it.SizeWarning, match="upper tail of b"):
+    with pytest.warns(it.SizeWarning, match="upper tail of 'b'"):
         lorenz(EQUAL, heavy)

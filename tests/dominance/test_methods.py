@@ -18,7 +18,7 @@ A, B = RNG.normal(size=200), RNG.normal(0.1, 1, size=200)
 def test_selection_rules_equal_their_formulas(kind):
     grid, rate, slack = np.linspace(0, 3, 30), np.sqrt(120), np.sqrt(np.log(np.log(500)))
     difference, error, ones = 0.2 * np.cos(2 * grid) - 0.1, np.full(30, 0.05), np.ones(30)
-    contrast = Contrast(0, 1, (200, 300), difference, error, ones, error, 498)
+    contrast = Contrast(0, 1, (200, 300), difference, error, ones, error, 498, estimates=())
     change, step = np.random.default_rng(1).normal(0, 0.05, size=30), rate ** (-1 / 16)
 
     def f(curve):

@@ -109,6 +109,7 @@ def test_pvalues_do_not_depend_on_units_or_row_order(order, kind):
         assert pvalues(change) == expected
 
 
+@pytest.mark.filterwarnings("ignore::ineqtests.DataWarning")
 @given(*[st.lists(st.integers(-5, 5), min_size=3, max_size=12, unique=k) for k in (True, False)])
 def test_first_order_depends_on_ranks_alone_and_mirrors(a, b):
     a, b = np.array(a), np.array(b)
@@ -212,7 +213,7 @@ def test_labels_that_are_not_text():
 
 
 def test_labels_that_differ_only_in_case():
-    with pytest.warns(UserWarning, match="only in case or spaces"):
+    with pytest.warns(UserWarning, match="differ only in case"):
         it.StochasticDominance(A, ["Male", "male ", "Female"] * 20)
 
 
@@ -220,7 +221,7 @@ def test_labels_that_differ_only_in_case():
     ("build", "message"),
     [
         (lambda: pair(A, []), "'b' is empty"),
-        (lambda: pair(A, [1.0]), "at least two observations, but b has 1"),
+        (lambda: pair(A, [1.0]), "at least two observations, but 'b' in 'group' has 1"),
         (lambda: pair([1, 1], [1, 1]), "constant"),
         (lambda: it.StochasticDominance(A, ["a"] * 60), "only one group, 'a'"),
         (lambda: it.StochasticDominance(A), "no groups"),

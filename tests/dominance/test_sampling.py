@@ -114,10 +114,11 @@ def test_lone_strata_are_merged_within_each_group():
     assert outcome(quick(merged)) == outcome(quick(under_design("survey", strata=None)))
 
 
-def test_weights_that_grow_with_a_long_tail_are_warned_of():
+@pytest.mark.parametrize("order", [1, 2])
+def test_weights_that_grow_with_a_long_tail_are_warned_of(order):
     a, b = np.random.default_rng(0).lognormal(size=(2, 200))
-    with pytest.warns(it.SizeWarning, match="In a the weights grow"):
-        quick(pair(a, b, order=2, weights={"a": a**0.5, "b": np.ones(200)}))
+    with pytest.warns(it.SizeWarning, match="In 'a' the weights grow"):
+        quick(pair(a, b, order=order, weights={"a": a**0.5, "b": np.ones(200)}))
 
 
 def test_dependence_lowers_the_effective_size_and_pairs_share_blocks():

@@ -52,14 +52,16 @@ def test_survey_variance_equals_the_textbook_formula(clusters):
 )
 def test_resamples_have_the_variance_of_the_design(design, weights):
     curves = make_curves(weights)
-    changes = resample(Reweighting(curves, design, design.multipliers))
+    changes = resample(Reweighting(curves, 4, design, design.multipliers))
     assert_allclose((changes**2).mean(axis=0), design.variances(curves, POINTS)[0], rtol=0.05)
 
 
 def test_resamples_are_the_same_from_cluster_totals_as_from_rows():
     design, fine = Survey(STRATA, CLUSTERS), np.linspace(-1, 2, 3001)
     coarse, full = (
-        resample(Reweighting(make_curves(WEIGHTS, grid=grid), design, design.multipliers), 5)
+        resample(
+            Reweighting(make_curves(WEIGHTS, grid=grid), len(grid), design, design.multipliers), 5
+        )
         for grid in (fine[::1000], fine)
     )
     assert_allclose(coarse, full[:, ::1000], atol=1e-12)

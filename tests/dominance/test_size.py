@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import ineqtests as it
-from tests.dominance.samples import autoregression, pair
+from tests.dominance.samples import autoregression, observational, pair
 from tests.helpers import assert_rate, rejections
 
 
@@ -28,6 +28,18 @@ def confounded(rng):
     return pair(*(z + rng.exponential(size=len(z)) for z in x.values()), order=2, controls=x)
 
 
+def reweighted(rng):
+    data = observational(rng, slope=1.5)
+    return it.StochasticDominance(
+        data["y"], data["t"], dominant=0, order=2, grid=30, propensity=data["x"]
+    )
+
+
+def rare_loss(rng):
+    a = rng.normal(size=50)
+    return pair(a, a + np.exp(0.5) - rng.lognormal(size=50), paired=True, order=2, grid=30)
+
+
 NULLS = {
     "skewed and unequal": skewed,
     "tied": lambda rng: pair(rng.integers(5, size=50), rng.integers(5, size=50), order=2),
@@ -35,6 +47,8 @@ NULLS = {
         rng.normal(size=200), rng.normal(0, 2, 200), order=2, dominant=None
     ),
     "controls": confounded,
+    "poor overlap": reweighted,
+    "rare loss": rare_loss,
     "clusters": clustered,
     "series": series,
     "Lorenz, clusters": lambda rng: clustered(rng, it.LorenzDominance),
@@ -49,6 +63,11 @@ def test_the_default_holds_its_level(name):
 
 def test_the_bootstrap_alone_fails_on_skewed_unequal_samples():
     assert rejections(skewed, 300, n_resamples=59, scheme="iid") > stats.binom.isf(0.001, 300, 0.05)
+
+
+def test_rare_losses_need_their_guard():
+    count = rejections(rare_loss, 300, n_resamples=59, corrections=False)
+    assert count > stats.binom.isf(0.001, 300, 0.05)
 
 
 def test_the_contact_set_gives_power_that_the_least_favourable_case_lacks():
@@ -66,7 +85,7 @@ def test_nondominance_has_power():
     assert_rate(make, 100, at_least=0.6)
 
 
-def test_the_widest_range_seldom_reaches_where_the_curves_coincide():
+def test_the_established_range_seldom_reaches_where_the_curves_coincide():
     def claims_too_much(rng):
         a, b = rng.normal(size=(2, 500))
         a = np.where(a < 0.5, 0.3 + 0.4 * a, a)

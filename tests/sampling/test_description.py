@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import ineqtests as it
-from tests.dominance.samples import survey
+from tests.dominance.samples import REPLICATES, survey, with_half_samples
 
 DATA = survey()
 VALUES = DATA[["y", "x"]].to_numpy()
@@ -57,3 +57,29 @@ def test_multipliers_redraw_whole_clusters_within_their_strata():
 def test_few_clusters_are_warned_of():
     assert not sampling(clusters="psu").cautions()
     assert "too few clusters" in sampling(clusters="three").cautions()[0]
+
+
+def test_half_samples_give_the_standard_errors_and_multipliers_of_their_design():
+    data = with_half_samples(DATA)
+    columns = Described.from_formula("y ~ 1", data, weights="w", replicate_weights=REPLICATES).data
+    replicated = it.Sampling(columns, replicate_scale=4 / 64)
+    expected = sampling(weights="w", clusters="psu", strata="I(psu // 2)").standard_error(VALUES)
+    assert_allclose(replicated.standard_error(VALUES), expected)
+    shares = replicated.weights / replicated.weights.sum()
+    shifts = replicated.multipliers(np.random.default_rng(0), 5000) - 1
+    assert_allclose(
+        np.std(shifts * shares @ (VALUES - shares @ VALUES), axis=0), expected, rtol=0.05
+    )
+    assert replicated.degrees_of_freedom == 63
+
+
+def test_a_test_refuses_a_design_with_its_own_reason():
+    refuses = {"time_series": "it sorts the rows.", "clusters": "it counts rows."}
+    data, clustered = (
+        Described.from_formula("y ~ 1", DATA, clusters=c).data for c in (None, "psu")
+    )
+    assert it.Sampling(data, refuses=refuses).has_independent_rows
+    with pytest.raises(ValueError, match="time_series is not available: it sorts the rows"):
+        it.Sampling(data, time_series=True, refuses=refuses)
+    with pytest.raises(ValueError, match="clusters is not available: it counts rows"):
+        it.Sampling(clustered, refuses=refuses)

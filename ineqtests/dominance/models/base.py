@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 import pandas as pd
 
 from ..._typing import FloatArray, IntArray
-from ...base.data import Kind
 from ...base.groups import read_groups, stack_samples
 from ...base.model import HypothesisTest
 from ...base.plan import Plan
+from ...base.references import cite
+from ...base.variable import Kind
 from ...sampling import Sampling
 from .. import plot, reporting
 from ..comparison import CurveComparison, compare_groups
@@ -25,14 +26,20 @@ Results = TypeVar("Results", bound=PairwiseResults)
 class GroupComparison(HypothesisTest[Results]):
     """A test that compares the curves of two or more groups, pair by pair."""
 
-    inputs: Mapping[str, Kind] = {"endog": "numbers", "exog": "labels", **Sampling.inputs}
+    inputs: Mapping[str, Kind] = {
+        "endog": "numbers",
+        "exog": "labels",
+        "propensity": "regressors",
+        "frequencies": "frequencies",
+        **Sampling.inputs,
+    }
     comparison: CurveComparison
     groups: pd.Index
 
     def __init__(
         self, endog: Any, exog: Any, tuning: Tuning, dominant: Hashable | None, **keywords: Any
     ) -> None:
-        names = ("time_series", "block_length", "lone_clusters")
+        names = ("time_series", "block_length", "lone_clusters", "replicate_scale")
         self._design_arguments = {name: keywords.pop(name) for name in names}
         super().__init__(endog, exog, **keywords)
         groups = read_groups(self.data, dominant)
@@ -83,14 +90,20 @@ class GroupComparison(HypothesisTest[Results]):
         return other.statistic
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        grid, dominant = self.comparison.grid, self.comparison.groups.dominant
+        comparison = self.comparison
+        grid, dominant = comparison.grid, comparison.groups.dominant
         return {
             "dominant": None if dominant is None else self.groups.tolist()[dominant],
-            "domain": (float(grid[0]), float(grid[-1])),
+            "domain": comparison.ends,
             "grid": len(grid),
             **super().tuning(plan),
-            "effective_sizes": dict(zip(self.groups, self.comparison.sizes, strict=True)),
+            "effective_sizes": dict(zip(comparison.sampled.labels, comparison.sizes, strict=True)),
+            **({"target": comparison.tuning.target} if comparison.propensity else {}),
         }
+
+    def citations(self, plan: Plan) -> list[str]:
+        reweighting = cite("hirano2003", "ineqtests") if self.comparison.propensity else []
+        return [*super().citations(plan), *reweighting]
 
     def compute_process(self) -> pd.DataFrame:
         return reporting.process_frame(self.comparison)
@@ -104,4 +117,8 @@ class GroupComparison(HypothesisTest[Results]):
         return [reporting.group_table(self.comparison), *pairs]
 
     def plot_data(self, ax: "Axes", results: Results) -> None:
-        plot.integrated_curves(ax, self.comparison)
+        plot.integrated_curves(ax, self.comparison, results.plan)
+
+    def plot_quantiles(self, ax: "Axes", results: Results) -> None:
+        """Draw the difference of two groups' quantiles, with its simultaneous band."""
+        plot.quantiles(ax, self.comparison, results.bands("quantiles"))

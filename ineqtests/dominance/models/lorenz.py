@@ -37,8 +37,14 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
         Whether to multiply each curve by its group's mean, so that the level of income counts too.
     statistic : {"ks", "cvm"}
         The largest violation, or the integral of the squared violations.
-    weights, clusters, strata, lone_clusters, time_series, block_length
-        The sampling design, as in `StochasticDominance`.
+    propensity, target
+        The covariates on which two groups are made alike, as in `StochasticDominance`.
+    frequencies : array_like or str, optional
+        The number of identical rows that each row stands for.
+    weights, clusters, strata, lone_clusters, replicate_weights, replicate_scale
+        A survey's design, as in `StochasticDominance`.
+    time_series, block_length
+        The same for series.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value in any input.
 
@@ -49,9 +55,8 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
 
     Notes
     -----
-    The results add ``gini``, ``verdict``, ``pairs`` and ``deciding_pair``. `fit` takes the same
-    options as for `StochasticDominance`. Its schemes are ``"iid"``, ``"rao-wu"`` or
-    ``"stationary"``, whichever suits the design, then ``"multiplier"`` and ``"subsampling"``.
+    The results add ``gini`` to those of `StochasticDominance`, and `fit` takes the same options.
+    Its schemes are the one that suits the design, then ``"multiplier"`` and ``"subsampling"``.
 
     Examples
     --------
@@ -61,7 +66,7 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
     """
 
     variants: Mapping[str, Sequence[str]] = {
-        "bootstrap": ("iid", "rao-wu", "stationary", "multiplier", "subsampling")
+        "bootstrap": ("iid", "rao-wu", "stationary", "replicates", "multiplier", "subsampling")
     }
     results_class = LorenzResults
 
@@ -73,10 +78,15 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
         dominant: Hashable | None = None,
         generalized: bool = False,
         statistic: str = "ks",
+        propensity: Any = None,
+        target: Hashable = "all",
+        frequencies: Any = None,
         weights: Any = None,
         clusters: Any = None,
         strata: Any = None,
         lone_clusters: str = "raise",
+        replicate_weights: Any = None,
+        replicate_scale: float | None = None,
         time_series: bool = False,
         block_length: float | None = None,
         missing: str = "raise",
@@ -85,19 +95,33 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
         super().__init__(
             endog,
             exog,
-            Tuning(statistic, lorenz=True, generalized=check_flag("generalized", generalized)),
+            Tuning(
+                statistic,
+                lorenz=True,
+                generalized=check_flag("generalized", generalized),
+                target=target,
+            ),
             dominant,
+            propensity=propensity,
+            frequencies=frequencies,
             weights=weights,
             clusters=clusters,
             strata=strata,
             lone_clusters=lone_clusters,
+            replicate_weights=replicate_weights,
+            replicate_scale=replicate_scale,
             time_series=time_series,
             block_length=block_length,
             missing=missing,
         )
         self.title = f"{'Generalised ' if generalized else ''}Lorenz Dominance Test"
-        if note := self._negatives():
-            warn(note)
+        count = sum(int(np.sum(sample.values < 0)) for sample in self.comparison.samples)
+        if count and not generalized:
+            warn(
+                f"{self.data['endog'].name!r} has {count:,} negative value{'s' * (count > 1)}, so "
+                "a Lorenz curve dips below zero and a Gini coefficient can exceed one. The test is "
+                "still valid."
+            )
 
     def cautions(self, plan: Plan) -> list[str]:
         return [*super().cautions(plan), *lorenz_cautions(self.comparison)]
@@ -111,17 +135,7 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
             if self.comparison.tuning.generalized
             else "To dominate is to be more equal: any poorest fraction holds more of the total."
         )
-        return [*super().summary_notes(results), meaning, *filter(None, [self._negatives()])]
+        return [*super().summary_notes(results), meaning]
 
     def plot_data(self, ax: "Axes", results: LorenzResults) -> None:
         plot.lorenz_curves(ax, self.comparison)
-
-    def _negatives(self) -> str:
-        count = sum(int(np.sum(sample.values < 0)) for sample in self.comparison.samples)
-        if self.comparison.tuning.generalized or not count:
-            return ""
-        return (
-            f"{self.data['endog'].name!r} has {count:,} negative value{'s' * (count > 1)}, so a "
-            "Lorenz curve dips below zero and a Gini coefficient can exceed one. The test is still "
-            "valid."
-        )

@@ -4,13 +4,14 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from ...base.distributions import NullLaw, StudentLaw
+from ...base.pairs import VERDICT_LEVEL
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header
 from .. import plot
 from ..cautions import nondominance_cautions, sample_cautions
 from ..options import Tuning, check_order
-from ..reporting import meaning
+from ..reporting import causal_notes, meaning
 from ..results import NonDominanceResults, pairwise_law
 from .base import GroupComparison
 
@@ -28,7 +29,8 @@ class NonDominance(GroupComparison[NonDominanceResults]):
     Parameters
     ----------
     endog : array_like
-        The outcome, or without `exog` one column for each of several paired outcomes.
+        The outcome, or without `exog` one column for each of several paired outcomes. At order 1
+        it may hold ordered categories.
     exog : array_like, optional
         Each row's group.
     dominant : label
@@ -36,9 +38,15 @@ class NonDominance(GroupComparison[NonDominanceResults]):
     order : int
         The order of dominance.
     domain : tuple of float, optional
-        The range; by default from the 5% to the 95% point of the pooled data.
-    weights, clusters, strata, lone_clusters, time_series, block_length
-        The sampling design, as in `StochasticDominance`.
+        The range; by default from the 5% to the 95% point of the pooled data, or all categories.
+    propensity, target
+        The covariates on which two groups are made alike, as in `StochasticDominance`.
+    frequencies : array_like or str, optional
+        The number of identical rows that each row stands for.
+    weights, clusters, strata, lone_clusters, replicate_weights, replicate_scale
+        A survey's design, as in `StochasticDominance`.
+    time_series, block_length
+        The same for series.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value in any input.
 
@@ -49,18 +57,20 @@ class NonDominance(GroupComparison[NonDominanceResults]):
 
     Notes
     -----
-    The results add ``dominance_range()``, ``verdict``, ``pairs`` and ``deciding_pair``.
+    The results add ``dominance_range()``, ``ranges()``, ``bands()``, ``balance``, ``verdict``,
+    ``pairs`` and ``deciding_pair``.
 
     Examples
     --------
     >>> samples = {"low": np.arange(500), "high": np.arange(500) + 100}
     >>> results = it.NonDominance.from_samples(samples, dominant="high", domain=(50, 400)).fit()
-    >>> results.verdict
-    'At the 5% level, high is shown to dominate low at order 1 from 50 to 400, the whole range.'
+    >>> results.reject(), results.dominance_range()
+    (True, (50.0, 400.0))
     """
 
     title = "Non-Dominance Test"
     location_note = "The evidence is weakest near {where}."
+    ordered_inputs = ("endog",)
     results_class = NonDominanceResults
 
     def __init__(
@@ -71,10 +81,15 @@ class NonDominance(GroupComparison[NonDominanceResults]):
         dominant: Hashable | None = None,
         order: int = 1,
         domain: tuple[float, float] | None = None,
+        propensity: Any = None,
+        target: Hashable = "all",
+        frequencies: Any = None,
         weights: Any = None,
         clusters: Any = None,
         strata: Any = None,
         lone_clusters: str = "raise",
+        replicate_weights: Any = None,
+        replicate_scale: float | None = None,
         time_series: bool = False,
         block_length: float | None = None,
         missing: str = "raise",
@@ -82,12 +97,16 @@ class NonDominance(GroupComparison[NonDominanceResults]):
         super().__init__(
             endog,
             exog,
-            Tuning("least t", check_order(order), domain=domain),
+            Tuning("least t", check_order(order), domain=domain, target=target),
             dominant,
+            propensity=propensity,
+            frequencies=frequencies,
             weights=weights,
             clusters=clusters,
             strata=strata,
             lone_clusters=lone_clusters,
+            replicate_weights=replicate_weights,
+            replicate_scale=replicate_scale,
             time_series=time_series,
             block_length=block_length,
             missing=missing,
@@ -105,7 +124,7 @@ class NonDominance(GroupComparison[NonDominanceResults]):
         return {"order": order, **super().tuning(plan), "degrees_of_freedom": degrees}
 
     def citations(self, plan: Plan) -> list[str]:
-        return cite("davidson2013", "ineqtests")
+        return [*cite("davidson2013", "ineqtests"), *super().citations(plan)]
 
     def summary_header(self, results: NonDominanceResults) -> Header:
         left, right = super().summary_header(results)
@@ -114,7 +133,12 @@ class NonDominance(GroupComparison[NonDominanceResults]):
         return left, right | {"Degrees of freedom": round(self.comparison.degrees_of_freedom)}
 
     def summary_notes(self, results: NonDominanceResults) -> list[str]:
-        return [results.verdict, meaning(self.comparison.tuning.order)]
+        pointer = (
+            "That search grows from the middle of the domain and stops at the first failure. "
+            "results.ranges() looks for differences in all of it."
+        )
+        notes = [results.verdict] if results.reject(VERDICT_LEVEL) else [results.verdict, pointer]
+        return [*notes, *causal_notes(self.comparison), meaning(self.comparison.tuning.order)]
 
     def plot_process(self, ax: "Axes", results: NonDominanceResults) -> None:
         critical = pairwise_law(results).deciding_critical_value(0.05)

@@ -63,8 +63,9 @@ class ResampledDominance(GroupComparison[Results]):
             with the published plug-in estimate.
         scheme : str, optional
             How to resample. The default follows the design: ``"iid"`` draws rows, ``"rao-wu"``
-            a survey's clusters and ``"stationary"`` blocks of a series. For stochastic dominance
-            between independent samples it is ``"combined"``, the larger p-value of ``"iid"`` and
+            a survey's clusters or reweighted rows, ``"replicates"`` a mixture of replicate
+            weights and ``"stationary"`` blocks of a series. For stochastic dominance between
+            independent samples it is ``"combined"``, the larger p-value of ``"iid"`` and
             ``"permutation"``. There are also ``"multiplier"``, ``"subsampling"`` and, for
             residuals, ``"wild"``.
         selection : {"contact", "none", "donald-hsu", "numerical-delta"}, optional
@@ -78,14 +79,16 @@ class ResampledDominance(GroupComparison[Results]):
         subsample_size : int, optional
             The rows in a subsample of the smallest group; by default the root of its size.
         corrections : bool, optional
-            False leaves out the small-sample corrections of a scheme that has them.
+            False leaves out the small-sample corrections of a scheme that has them, and the
+            guard against rare losses.
         n_resamples, rng, n_jobs, progress
             As in `HypothesisTest.fit`.
 
         Returns
         -------
         DominanceResults
-            Read-only results, which add ``verdict``, ``pairs`` and ``deciding_pair``.
+            Read-only results, which add ``verdict``, ``pairs``, ``deciding_pair``, ``balance``,
+            ``bands()`` and ``ranges()``.
 
         Examples
         --------
@@ -131,7 +134,8 @@ class ResampledDominance(GroupComparison[Results]):
         options = read_options(plan, self.comparison)
         keys = [_SOURCES[name] for name in (options.scheme, options.selection) if name in _SOURCES]
         is_studentised = options.selection == "contact" and options.threshold is None
-        if is_studentised or options.corrections or options.scheme == "combined":
+        is_corrected = options.corrections or options.rare_loss_guard
+        if is_studentised or is_corrected or options.scheme == "combined":
             keys.append("ineqtests")
         return [*cite("linton2008bootstrap"), *super().citations(plan), *cite(*keys)]
 
@@ -144,7 +148,8 @@ class ResampledDominance(GroupComparison[Results]):
 
     def summary_notes(self, results: Results) -> list[str]:
         law, combine = pairwise_law(results), results.plan.options.get("combine")
-        return [results.verdict, *reporting.pair_notes(self.comparison, law, combine)]
+        notes = [results.verdict, *reporting.pair_notes(self.comparison, law, combine)]
+        return notes + reporting.causal_notes(self.comparison)
 
     def plot_process(self, ax: "Axes", results: Results) -> None:
         plot.difference(ax, self.comparison, pairwise_law(results))

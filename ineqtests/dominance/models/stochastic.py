@@ -6,12 +6,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ...base.checks import check_choice
-from ...base.data import Kind
 from ...base.distributions import NullLaw, TailLaw
 from ...base.domain import check_weighting
 from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
+from ...base.variable import Kind
 from ..asymptotic import refined_tail, smirnov_tail
 from ..cautions import stochastic_cautions
 from ..contrast import Contrast
@@ -31,7 +31,8 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     Parameters
     ----------
     endog : array_like
-        The outcome, or without `exog` one column for each of several paired outcomes.
+        The outcome, or without `exog` one column for each of several paired outcomes. At order 1
+        it may hold ordered categories.
     exog : array_like, optional
         Each row's group.
     dominant : label, optional
@@ -46,10 +47,13 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     grid : int or array_like, optional
         The points compared, or their number, spaced by rank. By default every distinct value, or
         1,000 of them if there are more than 20,000.
-    weighting : "uniform" or callable, optional
-        A function of the points, which gives non-negative factors on the difference of the curves.
+    weighting : {"uniform", "inverse-se"} or callable, optional
+        Non-negative factors on the difference of the curves, as a function of the points.
+        ``"inverse-se"`` divides by the standard error, which gives the tails more say.
     controls : array_like or str, optional
         Variables to remove from the outcome, such as ``"age + C(region)"`` with a formula.
+        The test is then about residuals. To ask which group does better at the same covariates,
+        use `propensity`.
     adjustment : {"linear", "partially-linear", "single-index"} or callable, optional
         How each group's outcome depends on the controls; by default linearly. In the partially
         linear model the last control enters smoothly. A function ``f(endog, exog)``, which may
@@ -57,10 +61,23 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     levels : {"mean", "intercept", "removed"}, optional
         Whether residuals are compared at the average controls (the default), at controls of
         zero, or with each group's level taken out.
+    propensity : array_like or str, optional
+        The terms of a logit, by which two groups are reweighted to have the same covariates.
+    target : {"all", "overlap"} or label
+        Whose covariates those are: everyone's, those common in both groups, or one group's.
+    instrument : array_like or str, optional
+        A variable whose later value moves rows from the first of two groups to the second. The
+        test is then about the compliers, and `propensity` reweights the instrument's groups.
+    frequencies : array_like or str, optional
+        The number of identical rows that each row stands for.
     weights, clusters, strata : array_like or str, optional
         A survey's sampling weights, primary sampling units and strata.
     lone_clusters : {"raise", "merge"}
         What to do with strata that hold a single cluster.
+    replicate_weights : array_like or list of str, optional
+        A column of weights for each of a survey's replicates, in place of clusters and strata.
+    replicate_scale : float, optional
+        The factor on their sum of squares in the survey's variance formula, such as 4 / 80.
     time_series : bool
         Whether each group's rows are a stationary series, in time order.
     block_length : float, optional
@@ -72,6 +89,12 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     ----------
     groups : pandas.Index
         The groups' labels.
+
+    Raises
+    ------
+    DataError
+        If a group is too small, the outcome is constant, the propensity separates the groups, or
+        the instrument does not raise the share of the second group.
 
     See Also
     --------
@@ -103,11 +126,16 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     1    risky      safe      5.025   0.001        0.002
     """
 
-    inputs: Mapping[str, Kind] = {**ResampledDominance.inputs, "controls": "regressors"}
+    inputs: Mapping[str, Kind] = {
+        **ResampledDominance.inputs,
+        "controls": "regressors",
+        "instrument": "labels",
+    }
     variants: Mapping[str, Sequence[str]] = {
         "bootstrap": SCHEMES,
         "refined": ("rice", "durbin", "parker"),
     }
+    ordered_inputs = ("endog",)
     results_class = DominanceResults
 
     def __init__(
@@ -124,10 +152,16 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
         controls: Any = None,
         adjustment: str | Callable[..., Any] | None = None,
         levels: str | None = None,
+        propensity: Any = None,
+        target: Hashable = "all",
+        instrument: Any = None,
+        frequencies: Any = None,
         weights: Any = None,
         clusters: Any = None,
         strata: Any = None,
         lone_clusters: str = "raise",
+        replicate_weights: Any = None,
+        replicate_scale: float | None = None,
         time_series: bool = False,
         block_length: float | None = None,
         missing: str = "raise",
@@ -136,7 +170,11 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             raise ValueError(
                 "adjustment and levels say how controls are removed. Give controls too."
             )
-        weighting = check_weighting(weighting, ["uniform"], "uniform")
+        weighting = check_weighting(weighting, ["uniform", "inverse-se"], "uniform")
+        if weighting == "inverse-se" and statistic == "cvm":
+            raise ValueError(
+                "weighting='inverse-se' takes the largest t ratio. Use statistic='ks'."
+            )
         tuning = Tuning(
             check_choice("statistic", statistic, ("ks", "cvm")),
             check_order(order),
@@ -145,6 +183,8 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             weighting=weighting if callable(weighting) else None,
             adjustment="linear" if adjustment is None else adjustment,
             levels=levels,
+            inverse_se=weighting == "inverse-se",
+            target=target,
         )
         super().__init__(
             endog,
@@ -152,10 +192,15 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             tuning,
             dominant,
             controls=controls,
+            propensity=propensity,
+            instrument=instrument,
+            frequencies=frequencies,
             weights=weights,
             clusters=clusters,
             strata=strata,
             lone_clusters=lone_clusters,
+            replicate_weights=replicate_weights,
+            replicate_scale=replicate_scale,
             time_series=time_series,
             block_length=block_length,
             missing=missing,
@@ -165,9 +210,8 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
         reasons, sampling = super().refusals(), self.sampling
         tuning, adjustment = self.comparison.tuning, self.comparison.adjustment
         if not sampling.has_independent_rows or sampling.is_paired:
-            reason = (
-                f"it needs independent, unweighted samples, and these are {sampling.label} data."
-            )
+            kind = "reweighted" if self.comparison.propensity else sampling.label
+            reason = f"it needs independent, unweighted samples, and these are {kind} data."
             reasons |= dict.fromkeys(("combined", "permutation", "refined", "asymptotic"), reason)
         if adjustment is None:
             reasons["wild"] = "it redraws the residuals of a regression, so it needs controls."
@@ -182,6 +226,8 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
                 reasons.setdefault("refined", f"{obstacle}.")
         if tuning.statistic != "ks":
             reasons |= dict.fromkeys(("refined", "asymptotic"), "it needs statistic='ks'.")
+        if tuning.inverse_se:
+            reasons |= dict.fromkeys(("refined", "asymptotic"), "it needs a fixed weighting.")
         if tuning.order > 1 or tuning.weighting is not None:
             reasons.setdefault("asymptotic", "Smirnov's bound is for order 1 without weighting.")
         if tuning.order > 1:
@@ -204,19 +250,33 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
         tuning, adjustment = self.comparison.tuning, self.comparison.adjustment
-        own = {"order": tuning.order, "weighted_domain": tuning.weighting is not None}
+        own: dict[str, Any] = {
+            "order": tuning.order,
+            "weighted_domain": tuning.weighting is not None,
+        }
+        if tuning.inverse_se:
+            own |= {"weighted_domain": True, "weighting": "inverse-se"}
+        if compliers := self.comparison.compliers:
+            own["complier_share"] = compliers.share
         return own | super().tuning(plan) | (adjustment.settings if adjustment else {})
 
     def citations(self, plan: Plan) -> list[str]:
+        keys = ["abadie2002"] if self.comparison.compliers else []
         if plan.method == "refined":
-            return cite("parker2011inference", *([] if plan.variant == "parker" else ["ineqtests"]))
-        return super().citations(plan) if plan.method == "bootstrap" else cite("barrett2003")
+            keys += [] if plan.variant == "parker" else ["ineqtests"]
+            return cite("parker2011inference", *keys)
+        if plan.method == "asymptotic":
+            return cite("barrett2003", *keys)
+        keys += ["ineqtests"] if self.comparison.tuning.inverse_se else []
+        return [*super().citations(plan), *cite(*keys)]
 
     def summary_notes(self, results: DominanceResults) -> list[str]:
         tuning, adjustment = self.comparison.tuning, self.comparison.adjustment
         notes = [*super().summary_notes(results), meaning(tuning.order)]
         if tuning.weighting is not None:
             notes.append("The difference of the curves is multiplied by the given weighting.")
+        if tuning.inverse_se:
+            notes.append("The difference of the curves is divided by its standard error.")
         return notes + ([adjustment.describe()] if adjustment else [])
 
     def _refined(self, contrast: Contrast, safeguard: bool) -> TailLaw:
@@ -232,5 +292,5 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             effect=adjustment.estimation_effect(*pair) if adjustment else None,
             safeguard=safeguard,
         )
-        scale = float(comparison.distance(contrast.pooled_error, contrast.rate))
+        scale = float(comparison.distances[pair](contrast.pooled_error, contrast.rate))
         return TailLaw(tail, scale=scale or 1.0)
