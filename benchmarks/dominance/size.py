@@ -13,7 +13,7 @@ from scipy import stats
 import ineqtests as it
 
 from ..harness import Design, Paper, Peer
-from . import size_controls
+from . import size_bands, size_causal, size_controls
 from .populations import (
     Law,
     Population,
@@ -289,4 +289,13 @@ LORENZ = [
         **POWER,
     ),
 ]
-DESIGNS = [*INDEPENDENT, *SURVEYS, *SERIES, *NONDOMINANCE, *LORENZ, *size_controls.DESIGNS]
+DESIGNS = [
+    *INDEPENDENT,
+    *SURVEYS,
+    *SERIES,
+    *NONDOMINANCE,
+    *LORENZ,
+    *size_controls.DESIGNS,
+    *size_causal.DESIGNS,
+    *size_bands.DESIGNS,
+]

@@ -55,6 +55,13 @@ def survey(n: int) -> Job:
     return lambda: build(order=2).fit(**FIT)
 
 
+def reweighted(n: int) -> Job:
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(n, 10))
+    treated, income = 0.2 * x.sum(axis=1) > rng.logistic(size=n), rng.lognormal(0.5 * x[:, 0])
+    return lambda: it.StochasticDominance(income, treated, order=2, propensity=x).fit(**FIT)
+
+
 def survey_resample(n: int, n_clusters: int, extra: int) -> float:
     """Return the time of one resample after set-up, from two runs that differ in their number."""
     model = survey_model(n, n_clusters)(order=2, grid=1000)
@@ -102,6 +109,7 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
             dominance, {"method": "refined"}, order=2
         ),
         "survey, order 2, 199 resamples, n rows in all, 5,000 clusters at most": survey,
+        "propensity on ten covariates, order 2, 199 resamples, n rows in all": reweighted,
     }
     for what, job in jobs.items():
         yield from costs(TEST, what, job, quick, growth_at_most=13)
