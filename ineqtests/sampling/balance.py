@@ -48,9 +48,10 @@ def balance_cautions(propensity: Propensity, design: Design, remedy: str = "") -
         heaviest = propensity.shares(rows).max()
         if size < _FEWEST_ROWS or heaviest > _HEAVIEST_ROW:
             yield (
-                f"The groups overlap too little: reweighted, the {len(rows):,} rows of {name!r} "
-                f"are worth {size:.1f}, and one holds {heaviest:.0%} of the weight, so the p-value "
-                f"is rough and the test has little power. {remedy}"
+                "A group is too small, or the groups overlap too little: reweighted, the "
+                f"{len(rows):,} rows of {name!r} are worth {size:.1f}, and one holds "
+                f"{heaviest:.0%} of the weight, so the p-value is rough and the test has little "
+                f"power. {remedy}"
             )
             return
     terms, gaps = _covariates(propensity).names, np.abs(_balance(propensity)[2])
