@@ -1,0 +1,1 @@
+"""Studentised contrasts at many scales, judged together by random signs."""

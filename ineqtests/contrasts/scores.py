@@ -1,0 +1,120 @@
+"""The largest of many penalised contrasts, and its draws under random signs."""
+
+import dataclasses
+import functools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._typing import FloatArray
+from ..numerics.blocks import MEMORY_BUDGET, block_slices
+from .outcomes import Outcomes
+from .statistic import Contrasts
+from .units import Units, UnitTotals
+
+#: The draws are added in single precision, so a model's ``tie_tolerance`` must be this wide.
+TIE_TOLERANCE = 1e-5
+#: A model's ``batch_size``. The products of smaller batches wait on memory.
+BATCH_SIZE = 256
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Every contrast's evidence, with a row for each threshold and a column for each contrast.
+
+    The columns run through the sets of contrasts in turn. NaN marks one that has no variance.
+
+    Attributes
+    ----------
+    ratios, errors : ndarray
+        The t-ratios, and the standard errors that they divide by.
+    scores, opposite_scores : ndarray
+        The t-ratios after the skew step, against the null hypothesis and against its reverse.
+    penalties : ndarray
+        ``sqrt(2 log(n / m))`` for a window of m rows, so that the many small windows do not drown
+        the few wide ones.
+    shares : list of ndarray
+        For each set, each pool's part in each t-ratio, as pools by thresholds by contrasts.
+    """
+
+    ratios: FloatArray
+    errors: FloatArray
+    scores: FloatArray
+    opposite_scores: FloatArray
+    penalties: FloatArray
+    shares: list[FloatArray]
+    n: int
+    sign: int = 1
+
+    @property
+    def values(self) -> FloatArray:
+        """The scores less their penalties."""
+        return self.scores - self.penalties
+
+    @functools.cached_property
+    def statistic(self) -> float:
+        """The largest value, or NaN if no contrast has a variance."""
+        return float(np.fmax.reduce(self.values, axis=None, initial=np.nan))
+
+    @property
+    def peak(self) -> tuple[int, int]:
+        """The threshold and the contrast of the largest value."""
+        return divmod(int(np.nanargmax(self.values)), len(self.penalties))
+
+    def reversed(self) -> "Scores":
+        """Return the evidence against the opposite inequality, which shares the draws' signs."""
+        return dataclasses.replace(
+            self,
+            ratios=-self.ratios,
+            scores=self.opposite_scores,
+            opposite_scores=self.scores,
+            sign=-self.sign,
+        )
+
+    def draw(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Draw the statistic, over the contrasts that are near enough to zero to bind."""
+        largest = np.nanmax(self.ratios)
+        may_bind = (self.ratios > -np.sqrt(np.log(self.n))) | (self.ratios == largest)
+        draws = self._maxima(rng, size, np.where(may_bind, self.penalties, np.inf), False)
+        # A sample that obeys every inequality gets the p-value 1.
+        return draws if largest > 0 else np.maximum(draws, self.statistic)
+
+    def draw_two_sided(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Draw the largest value over all contrasts and both directions."""
+        penalties = np.where(np.isnan(self.ratios), np.inf, self.penalties)
+        return self._maxima(rng, size, penalties, True)
+
+    def _maxima(
+        self, rng: np.random.Generator, size: int, penalties: FloatArray, is_two_sided: bool
+    ) -> FloatArray:
+        coins = rng.integers(2, size=(size, len(self.shares[0])), dtype=np.int8)
+        signs = (self.sign * (2 * coins - 1)).astype(np.float32)
+        ends = np.cumsum([shares.shape[2] for shares in self.shares])
+        maxima = np.full(size, -np.inf)
+        for shares, own in zip(self.shares, np.hsplit(penalties, ends[:-1]), strict=True):
+            columns, costs = shares.reshape(len(shares), -1), own.ravel().astype(np.float32)
+            for block in block_slices(len(costs), size, MEMORY_BUDGET):
+                sums = signs @ columns[:, block]
+                values = (np.abs(sums) if is_two_sided else sums) - costs[block]
+                maxima = np.maximum(maxima, values.max(axis=1))
+        return maxima
+
+
+def score_contrasts(
+    sets: Iterable[Contrasts], outcomes: Outcomes, units: Units, n: int, skew_correction: bool
+) -> Scores:
+    """Studentise every contrast of one or more sets at every threshold, among `n` rows in all."""
+    tables, sizes, shares = [], [], []
+    for contrasts in sets:
+        totals = UnitTotals(units, contrasts.rows, contrasts.cells)
+        shape = (len(outcomes.thresholds), len(contrasts.sizes))
+        table, parts = np.empty((4, *shape)), np.empty((units.n_pools, *shape), dtype=np.float32)
+        for k, outcome in enumerate(outcomes.over(contrasts.rows)):
+            *table[:, k], parts[:, k] = contrasts.studentise(outcome, totals, skew_correction)
+        tables.append(table)
+        sizes.append(contrasts.sizes)
+        shares.append(parts)
+    ratios, scores, opposite_scores, errors = np.concatenate(tables, axis=2)
+    penalties = np.sqrt(2 * np.log(n / np.concatenate(sizes)))
+    return Scores(ratios, errors, scores, opposite_scores, penalties, shares, n)
