@@ -17,6 +17,9 @@ from .units import Units, UnitTotals
 TIE_TOLERANCE = 1e-5
 #: A model's ``batch_size``. The products of smaller batches wait on memory.
 BATCH_SIZE = 256
+#: A smaller sample has few windows to drown the widest, so its penalty is lighter. Tuned at 50 and
+#: 100 rows, where it gains about twice the power on humps and dips that it loses on lines.
+_FULL_PENALTY_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Scores:
         The t-ratios after the skew step, against the null hypothesis and against its reverse.
     penalties : ndarray
         ``sqrt(2 log(n / m))`` for a window of m rows, so that the many small windows do not drown
-        the few wide ones.
+        the few wide ones. Below 200 rows it is multiplied by ``sqrt(n / 200)``.
     shares : list of ndarray
         For each set, each pool's part in each t-ratio, as pools by thresholds by contrasts.
     """
@@ -116,5 +119,5 @@ def score_contrasts(
         sizes.append(contrasts.sizes)
         shares.append(parts)
     ratios, scores, opposite_scores, errors = np.concatenate(tables, axis=2)
-    penalties = np.sqrt(2 * np.log(n / np.concatenate(sizes)))
+    penalties = np.sqrt(2 * np.log(n / np.concatenate(sizes)) * min(1, n / _FULL_PENALTY_ROWS))
     return Scores(ratios, errors, scores, opposite_scores, penalties, shares, n)

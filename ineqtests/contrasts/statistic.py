@@ -151,7 +151,7 @@ class Contrasts(ABC):
         scores: FloatArray = ratios
         opposite: FloatArray = -ratios
         if skew_correction and (self._is_weighted or fit.estimation or not _is_binary(outcome)):
-            left, right = self._skewness(fit.residuals, outcome.var())
+            left, right = self.skewness(fit.residuals, outcome.var())
             scores, opposite = correct_skew(ratios, left), correct_skew(-ratios, right)
         return Ratios(ratios, scores, opposite, errors, shares.astype(np.float32))
 
@@ -164,7 +164,7 @@ class Contrasts(ABC):
             squares += products * first[1] * second[1]
         return squares
 
-    def _skewness(self, residuals: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
+    def skewness(self, residuals: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
         """Return how far each contrast may be skewed to the left, and to the right."""
         terms = self.factors * residuals
         squared = terms * terms
