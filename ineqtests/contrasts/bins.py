@@ -8,9 +8,9 @@ from ..numerics.ratios import divide
 from .statistic import Contrasts, Fit
 
 #: More bins add time and windows, and help only against dips narrower than 3% of the rows.
-MOST_BINS = 32
+_MOST_BINS = 32
 #: About so many rows in a bin let its residuals show their skewness.
-ROWS_PER_BIN = 10
+_ROWS_PER_BIN = 10
 #: The windows' lengths in bins. Each is at most half as long again as the last, so that one of
 #: them nearly fits any violation.
 _LENGTHS = (2, 3, 4, 6, 8, 12, 16, 24)
@@ -30,7 +30,7 @@ class Bins:
     def __init__(self, x: FloatArray) -> None:
         n, ordered = len(x), np.sort(x)
         starts = np.flatnonzero(first_of_ties(ordered))
-        count = min(MOST_BINS, max(n // ROWS_PER_BIN, 3))
+        count = min(_MOST_BINS, max(n // _ROWS_PER_BIN, 3))
         if len(starts) > count:
             twice_midranks = starts + np.append(starts[1:], n)
             starts = starts[first_of_ties(count * twice_midranks // (2 * n))]
@@ -41,6 +41,18 @@ class Bins:
 
     def __len__(self) -> int:
         return len(self.lows)
+
+
+def narrowest_ranges(starts: FloatArray, stops: FloatArray) -> list[tuple[float, float]]:
+    """Return the windows that hold no other, in order, and joined wherever they overlap."""
+    holds = (starts[:, None] <= starts) & (stops <= stops[:, None])
+    is_narrowest = ~np.any(holds & ~holds.T, axis=1)
+    ranges: list[tuple[float, float]] = []
+    for start, stop in sorted(np.column_stack([starts, stops])[is_narrowest].tolist()):
+        if ranges and start <= ranges[-1][1]:
+            start = ranges.pop()[0]
+        ranges.append((start, stop))
+    return ranges
 
 
 class BinContrasts(Contrasts):
@@ -59,6 +71,10 @@ class BinContrasts(Contrasts):
     ----------
     first, last : ndarray
         The bins at the ends of each window.
+    starts, middles, stops : ndarray
+        The regressor at the ends and in the middle of each window.
+    centres : ndarray
+        The regressor's mean in each bin.
     """
 
     def __init__(
@@ -71,6 +87,9 @@ class BinContrasts(Contrasts):
     ) -> None:
         self.bins, self.degree = bins, degree
         self.first, self.last = _windows(len(bins), degree + 1)
+        self.starts, self.stops = bins.lows[self.first], bins.highs[self.last]
+        twice_middle = self.first + self.last
+        self.middles = (bins.highs[twice_middle // 2] + bins.lows[(twice_middle + 1) // 2]) / 2
         numbers = np.arange(len(bins))
         covers = (self.first[:, None] <= numbers) & (numbers <= self.last[:, None])
         self._masses = np.bincount(bins.codes, weights)

@@ -3,10 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..base.checks import check_choice, check_flag, check_integer
-from ..base.data import Variable
+import numpy as np
+
+from .._typing import BoolArray, FloatArray, IntArray
+from ..base.checks import check_choice, check_integer
+from ..base.domain import check_domain
+from ..base.errors import DataError
+from ..base.groups import row_weights
+from ..base.variable import Variable
 from ..sampling import Sampling
 from .outcomes import Order
+
+#: Four rows have 24 orders and 16 patterns of signs, too few for a test at 5%.
+FEWEST_ROWS = 5
+
+_NO_SERIES = {
+    "time_series": (
+        "the level of this test is not known to hold on one series. For many separate series, "
+        "leave it out and make each series a cluster."
+    )
+}
+_NO_REPLICATES = {
+    "replicate_weights": (
+        "the test draws a sign for each cluster, and replicate weights do not name them. Pass the "
+        "survey's clusters and strata instead."
+    )
+}
 
 
 def check_order(order: Any) -> Order:
@@ -17,18 +39,79 @@ def check_order(order: Any) -> Order:
 
 
 def read_sampling(
-    data: Mapping[str, Variable], time_series: bool, replicate_weights: Any
+    data: Mapping[str, Variable],
+    time_series: bool,
+    lone_clusters: str,
+    block_length: float | None = None,
+    follows_series: bool = False,
 ) -> Sampling:
-    """Return the sampling of a test on contrasts, and refuse the kinds that signs cannot follow."""
-    if check_flag("time_series", time_series):
-        raise ValueError(
-            "time_series=True is not available here: the test draws a sign for each independent "
-            "unit, and one series has none. For many separate series, make each a cluster."
+    """Return the sampling of a test on contrasts, and refuse the kinds that it cannot follow."""
+    return Sampling(
+        data,
+        time_series=time_series,
+        block_length=block_length,
+        lone_clusters=lone_clusters,
+        refuses=_NO_REPLICATES if follows_series else _NO_REPLICATES | _NO_SERIES,
+    )
+
+
+def read_range(variable: Variable, ends: Any) -> FloatArray | None:
+    """Return ``(low, high)`` for each column of a variable, whose categories may name them."""
+    if ends is None:
+        return None
+    if variable.categories is not None and np.ndim(ends):
+        ends = np.vectorize(variable.position, otypes=[float])(np.array(ends, dtype=object))
+    return check_domain(ends, len(variable.names))
+
+
+class Scope:
+    """The rows in which a claim about regressors is tested.
+
+    Attributes
+    ----------
+    domain : ndarray of shape (regressors, 2), or None
+    groups : list of ndarray
+        The rows of each group of ``by``, or of the whole sample.
+    inside : ndarray
+        Marks the rows of positive weight that lie in the domain.
+    """
+
+    def __init__(self, data: Mapping[str, Variable], domain: Any) -> None:
+        n = len(data["endog"].values)
+        if "exog" not in data:
+            raise DataError('The test needs a regressor: pass exog, or a formula such as "y ~ x".')
+        if n < FEWEST_ROWS:
+            raise DataError(f"The test needs at least {FEWEST_ROWS} rows; got {n}.")
+        data["endog"].require_variation()
+        data["exog"].require_variation()
+        self.groups = _split(data["by"]) if "by" in data else [np.arange(n)]
+        self.domain = read_range(data["exog"], domain)
+        self.inside = self.contains(data["exog"].values) & (row_weights(data) > 0)
+        if (count := self.inside.sum()) < FEWEST_ROWS:
+            if self.domain is None:
+                raise DataError(
+                    f"The test needs {FEWEST_ROWS} rows of positive weight; got {count}."
+                )
+            raise DataError(
+                f"The domain is empty or nearly so: it holds {count} rows, and the test "
+                f"needs {FEWEST_ROWS}. Give it in the units of {data['exog'].name!r}."
+            )
+
+    def contains(self, points: FloatArray) -> BoolArray:
+        """Mark the points that lie in the domain."""
+        low, high = (-np.inf, np.inf) if self.domain is None else self.domain.T
+        return np.all((low <= points) & (points <= high), axis=1)
+
+    def tested_groups(self) -> list[IntArray]:
+        """Return each group's rows that are `inside`."""
+        return [rows[self.inside[rows]] for rows in self.groups]
+
+
+def _split(by: Variable) -> list[IntArray]:
+    sizes = np.bincount(by.values)
+    if sizes.mean() < FEWEST_ROWS:
+        raise DataError(
+            f"{by.name!r} splits {sizes.sum():,} rows into {len(sizes):,} groups, too many to "
+            "test within. by must be discrete: cut a continuous control into a few classes."
         )
-    if replicate_weights is not None:
-        raise ValueError(
-            "replicate_weights are not available here: the test draws a sign for each cluster, "
-            "and replicate weights do not name them. Pass the survey's clusters and strata."
-        )
-    # Strata only tell the clusters' codes apart, so one with a single cluster does no harm.
-    return Sampling(data, lone_clusters="merge" if "strata" in data else "raise")
+    return np.split(np.argsort(by.values, kind="stable"), np.cumsum(sizes)[:-1])

@@ -2,14 +2,17 @@
 
 import dataclasses
 import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
+from ..base.errors import DataError
 from ..numerics.blocks import MEMORY_BUDGET, block_slices
 from .outcomes import Outcomes
+from .skew import correct_skew
 from .statistic import Contrasts
 from .units import Units, UnitTotals
 
@@ -20,6 +23,8 @@ BATCH_SIZE = 256
 #: A smaller sample has few windows to drown the widest, so its penalty is lighter. Tuned at 50 and
 #: 100 rows, where it gains about twice the power on humps and dips that it loses on lines.
 _FULL_PENALTY_ROWS = 200
+#: These take 800 MB.
+_MOST_SHARES = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -32,28 +37,32 @@ class Scores:
     ----------
     ratios, errors : ndarray
         The t-ratios, and the standard errors that they divide by.
-    scores, opposite_scores : ndarray
-        The t-ratios after the skew step, against the null hypothesis and against its reverse.
+    left_skewness, right_skewness : ndarray
+        How far each sum may be skewed, which favours the alternative and its reverse.
     penalties : ndarray
         ``sqrt(2 log(n / m))`` for a window of m rows, so that the many small windows do not drown
         the few wide ones. Below 200 rows it is multiplied by ``sqrt(n / 200)``.
-    shares : list of ndarray
-        For each set, each pool's part in each t-ratio, as pools by thresholds by contrasts.
+    shares, pools : list of ndarray
+        For each set: each pool's part in each t-ratio, as pools by thresholds by contrasts, and
+        the numbers of those pools.
     """
 
     ratios: FloatArray
     errors: FloatArray
-    scores: FloatArray
-    opposite_scores: FloatArray
+    left_skewness: FloatArray
+    right_skewness: FloatArray
     penalties: FloatArray
     shares: list[FloatArray]
+    pools: list[IntArray]
     n: int
+    skew_correction: bool
     sign: int = 1
 
-    @property
+    @functools.cached_property
     def values(self) -> FloatArray:
-        """The scores less their penalties."""
-        return self.scores - self.penalties
+        """The t-ratios after the skew step, less their penalties."""
+        skewness = self.left_skewness * self.skew_correction
+        return correct_skew(self.ratios, skewness) - self.penalties
 
     @functools.cached_property
     def statistic(self) -> float:
@@ -65,13 +74,17 @@ class Scores:
         """The threshold and the contrast of the largest value."""
         return divmod(int(np.nanargmax(self.values)), len(self.penalties))
 
+    def by_set(self, table: FloatArray) -> list[FloatArray]:
+        """Split a table with a column for each contrast into one for each set."""
+        return np.hsplit(table, np.cumsum([shares.shape[2] for shares in self.shares])[:-1])
+
     def reversed(self) -> "Scores":
         """Return the evidence against the opposite inequality, which shares the draws' signs."""
         return dataclasses.replace(
             self,
             ratios=-self.ratios,
-            scores=self.opposite_scores,
-            opposite_scores=self.scores,
+            left_skewness=self.right_skewness,
+            right_skewness=self.left_skewness,
             sign=-self.sign,
         )
 
@@ -91,11 +104,11 @@ class Scores:
     def _maxima(
         self, rng: np.random.Generator, size: int, penalties: FloatArray, is_two_sided: bool
     ) -> FloatArray:
-        coins = rng.integers(2, size=(size, len(self.shares[0])), dtype=np.int8)
-        signs = (self.sign * (2 * coins - 1)).astype(np.float32)
-        ends = np.cumsum([shares.shape[2] for shares in self.shares])
+        n_pools = 1 + max(pools[-1] for pools in self.pools)
+        coins = rng.integers(2, size=(size, n_pools), dtype=np.int8)
         maxima = np.full(size, -np.inf)
-        for shares, own in zip(self.shares, np.hsplit(penalties, ends[:-1]), strict=True):
+        for shares, pools, own in zip(self.shares, self.pools, self.by_set(penalties), strict=True):
+            signs = (self.sign * (2 * coins.take(pools, axis=1) - 1)).astype(np.float32)
             columns, costs = shares.reshape(len(shares), -1), own.ravel().astype(np.float32)
             for block in block_slices(len(costs), size, MEMORY_BUDGET):
                 sums = signs @ columns[:, block]
@@ -108,16 +121,22 @@ def score_contrasts(
     sets: Iterable[Contrasts], outcomes: Outcomes, units: Units, n: int, skew_correction: bool
 ) -> Scores:
     """Studentise every contrast of one or more sets at every threshold, among `n` rows in all."""
-    tables, sizes, shares = [], [], []
+    tables, sizes, shares, pools, held = [], [], [], [], 0
     for contrasts in sets:
         totals = UnitTotals(units, contrasts.rows, contrasts.cells)
-        shape = (len(outcomes.thresholds), len(contrasts.sizes))
-        table, parts = np.empty((4, *shape)), np.empty((units.n_pools, *shape), dtype=np.float32)
+        shape = (len(totals.pools), len(outcomes.thresholds), len(contrasts.sizes))
+        if (held := held + math.prod(shape)) > _MOST_SHARES:
+            raise DataError(
+                f"The groups are too many: their draws would need over {_MOST_SHARES:,} numbers. "
+                "Merge some groups of by, or test them in several parts."
+            )
+        table, parts = np.empty((4, *shape[1:])), np.empty(shape, dtype=np.float32)
         for k, outcome in enumerate(outcomes.over(contrasts.rows)):
-            *table[:, k], parts[:, k] = contrasts.studentise(outcome, totals, skew_correction)
+            *table[:, k], parts[:, k] = contrasts.studentise(outcome, totals)
         tables.append(table)
         sizes.append(contrasts.sizes)
         shares.append(parts)
-    ratios, scores, opposite_scores, errors = np.concatenate(tables, axis=2)
+        pools.append(totals.pools)
+    ratios, errors, left, right = np.concatenate(tables, axis=2)
     penalties = np.sqrt(2 * np.log(n / np.concatenate(sizes)) * min(1, n / _FULL_PENALTY_ROWS))
-    return Scores(ratios, errors, scores, opposite_scores, penalties, shares, n)
+    return Scores(ratios, errors, left, right, penalties, shares, pools, n, skew_correction)

@@ -18,7 +18,7 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..numerics.ratios import divide
-from .skew import correct_skew, pooled_skewness, risky_skewness
+from .skew import pooled_skewness, risky_skewness
 from .units import Term, UnitTotals
 
 #: A variance below this share of the outcome's own is rounding error.
@@ -51,15 +51,12 @@ class Fit:
 
 
 class Ratios(NamedTuple):
-    """The t-ratios of one outcome, NaN where a contrast has no variance.
-
-    `Scores` describes the fields.
-    """
+    """The t-ratios of one outcome, with the fields that `Scores` describes."""
 
     ratios: FloatArray
-    scores: FloatArray
-    opposite_scores: FloatArray
     errors: FloatArray
+    left_skewness: FloatArray
+    right_skewness: FloatArray
     shares: FloatArray
 
 
@@ -122,7 +119,7 @@ class Contrasts(ABC):
         """Add up a value of each row within each cell."""
         return np.bincount(self.cells, values).astype(float)
 
-    def studentise(self, outcome: FloatArray, units: UnitTotals, skew_correction: bool) -> Ratios:
+    def studentise(self, outcome: FloatArray, units: UnitTotals) -> Ratios:
         """Return the t-ratios of an outcome, with the floor on their variances."""
         fit = self.fit(outcome)
         parts = [(fit.residuals, np.ones((1, 1))), *fit.departures]
@@ -135,25 +132,25 @@ class Contrasts(ABC):
 
         shares = units.by_pool(terms)
         by_pools = np.einsum("ij,ij->j", shares, shares)
-        if units.units.are_pools:
+        if units.are_pools:
             variances = by_pools
-        elif units.units.are_rows and not fit.estimation:
+        elif units.are_rows and not fit.estimation:
             variances = by_rows
         else:
             variances = units.sum_of_squares(terms)
 
-        is_usable = np.minimum(variances, by_rows) > _NEGLIGIBLE * outcome.var() * self.squares
+        variance = outcome.var()
+        is_usable = np.minimum(variances, by_rows) > _NEGLIGIBLE * variance * self.squares
         is_usable &= np.ptp(outcome) > 0
         floor = np.maximum(1, divide(self.pooled_variances(squares), by_rows))
         errors = np.sqrt(np.where(is_usable, variances * floor, np.nan))
         ratios = self.coefficients @ self.totals(self.factors * fit.values) / errors
         shares *= divide(is_usable, np.sqrt(by_pools))
-        scores: FloatArray = ratios
-        opposite: FloatArray = -ratios
-        if skew_correction and (self._is_weighted or fit.estimation or not _is_binary(outcome)):
-            left, right = self.skewness(fit.residuals, outcome.var())
-            scores, opposite = correct_skew(ratios, left), correct_skew(-ratios, right)
-        return Ratios(ratios, scores, opposite, errors, shares.astype(np.float32))
+        # Under the null an unweighted binary outcome has one law in the whole window.
+        is_safe = not (self._is_weighted or fit.estimation) and _is_binary(outcome)
+        no_skewness = np.zeros_like(ratios)
+        left, right = (no_skewness,) * 2 if is_safe else self.skewness(fit.residuals, variance)
+        return Ratios(ratios, errors, left, right, shares)
 
     def _squares_by_cell(self, parts: Sequence[Term], scale: FloatArray) -> FloatArray:
         """Return ``sum(scale^2 e^2)`` for each contrast and cell, where the parts add up to e."""

@@ -1,5 +1,7 @@
 """The independent units of a sample, and totals over them."""
 
+import functools
+import math
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -9,6 +11,8 @@ import scipy
 from .._typing import FloatArray, IntArray
 from ..numerics.blocks import block_slices
 from ..numerics.ranks import renumber
+from ..sampling import Sampling
+from ..sampling.designs import TimeSeries
 
 #: Row i adds ``values[i] * loadings[j, cell of i]`` to contrast j. Loadings with a single column
 #: apply in every cell.
@@ -17,10 +21,23 @@ Term: TypeAlias = tuple[FloatArray, FloatArray]
 #: So many pools keep each correlation between contrasts to about 0.02, and signs on them are as
 #: good as normal out to the critical values.
 MOST_POOLS = 2000
+#: So many totals of units stay in the cache, and outweigh the cost of building a sparse matrix.
+_BLOCK_TOTALS = 2**18
+#: Fixed blocks lose the dependence across their ends. At the stationary bootstrap's own length,
+#: persistent series rejected too often.
+_BLOCK_FACTOR = 2
+
+
+def unit_codes(sampling: Sampling) -> IntArray:
+    """Return each row's unit: itself, its cluster, or its block of a time series."""
+    design = sampling.design
+    if isinstance(design, TimeSeries):
+        return design.units // math.ceil(_BLOCK_FACTOR * design.block_lengths[0])
+    return design.units
 
 
 class Units:
-    """The clusters, or else the rows, and the pools in which they draw their signs.
+    """The independent units, and the pools in which they draw their signs.
 
     Up to `MOST_POOLS` units are each a pool. More are dealt into that many pools at random, each
     with a random sign of its own, so that the pools' totals have the covariances of the units'.
@@ -45,34 +62,38 @@ class Units:
 
 
 class UnitTotals:
-    """Totals of each contrast's terms by unit, for some rows and their cells."""
+    """Totals of each contrast's terms by unit, for some rows and their cells.
+
+    Attributes
+    ----------
+    pools : ndarray
+        The pools that hold any of the rows.
+    """
 
     def __init__(self, units: Units, rows: IntArray, cells: IntArray) -> None:
-        self.units, self._rows, self._cells = units, rows, cells
-        self._pools, self._signs = units.pools[rows], units.signs[rows]
-        self._places = self._pools * (cells.max() + 1) + cells
-        self._by_unit: tuple[IntArray, IntArray] | None = None
+        self.are_rows, self.are_pools = units.are_rows, units.are_pools
+        self._units, self._rows, self._cells = units, rows, cells
+        self.pools, self._pool_codes = renumber(units.pools[rows])
+        self._signs = units.signs[rows]
+        self._places = self._pool_codes * (cells.max() + 1) + cells
 
     def by_pool(self, terms: Sequence[Term]) -> FloatArray:
         """Return the total of each pool, in a row, for each contrast, in a column."""
-        count, totals = self.units.n_pools, []
+        count, totals = len(self.pools), []
         for values, loadings in terms:
             width = loadings.shape[1]
-            places = self._places if width > 1 else self._pools
+            places = self._places if width > 1 else self._pool_codes
             totals.append(np.bincount(places, self._signs * values, count * width))
         stacked = np.hstack([total.reshape(count, -1) for total in totals])
         return stacked @ np.hstack([loadings for _, loadings in terms]).T
 
     def sum_of_squares(self, terms: Sequence[Term]) -> FloatArray:
         """Return the sum of the units' squared totals, for each contrast."""
-        if self._by_unit is None:
-            codes = renumber(self.units.codes[self._rows])[1]
-            self._by_unit = np.argsort(codes), np.append(0, np.bincount(codes).cumsum())
         order, starts = self._by_unit
         widths = np.array([loadings.shape[1] for _, loadings in terms])
         stacked = np.vstack([loadings.T for _, loadings in terms]).copy()
         squares = np.zeros(stacked.shape[1])
-        for block in block_slices(len(starts) - 1, len(squares), 2**18):
+        for block in block_slices(len(starts) - 1, len(squares), _BLOCK_TOTALS):
             edges = starts[block.start : block.stop + 1]
             rows = order[edges[0] : edges[-1]]
             values = np.column_stack([each[rows] for each, _ in terms])
@@ -81,3 +102,9 @@ class UnitTotals:
             totals = scipy.sparse.csr_array(layout, shape=(len(edges) - 1, len(stacked))) @ stacked
             squares += np.einsum("ij,ij->j", totals, totals)
         return squares
+
+    @functools.cached_property
+    def _by_unit(self) -> tuple[IntArray, IntArray]:
+        """The rows in the order of their units, and where each unit starts."""
+        codes = renumber(self._units.codes[self._rows])[1]
+        return np.argsort(codes), np.append(0, np.bincount(codes).cumsum())
