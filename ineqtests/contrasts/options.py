@@ -55,13 +55,16 @@ def read_sampling(
     )
 
 
+def positions(variable: Variable, points: Any) -> Any:
+    """Return points that are named by a variable's ordered categories as its values."""
+    if variable.categories is None or not np.ndim(points):
+        return points
+    return np.vectorize(variable.position, otypes=[float])(np.array(points, dtype=object))
+
+
 def read_range(variable: Variable, ends: Any) -> FloatArray | None:
-    """Return ``(low, high)`` for each column of a variable, whose categories may name them."""
-    if ends is None:
-        return None
-    if variable.categories is not None and np.ndim(ends):
-        ends = np.vectorize(variable.position, otypes=[float])(np.array(ends, dtype=object))
-    return check_domain(ends, len(variable.names))
+    """Return ``(low, high)`` for each column of a variable."""
+    return None if ends is None else check_domain(positions(variable, ends), len(variable.names))
 
 
 class Scope:

@@ -8,12 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .._typing import FloatArray, IntArray
-from ..base.data import Variable
+from ..base.variable import Variable
+from ..contrasts.bins import narrowest_ranges
+from ..contrasts.reporting import group_label, labelled_frame
 
 
 @dataclass(frozen=True)
 class ProcessMap:
-    """The process in some rows of a group, with a row for each outcome and a column a window."""
+    """The process in some rows of a group, with a row for each outcome and a column a window.
+
+    `labels` describe each window further. Windows with sharp ends also have `ends`.
+    """
 
     group: int
     rows: IntArray
@@ -21,30 +26,39 @@ class ProcessMap:
     outcomes: FloatArray
     centres: FloatArray
     values: FloatArray
+    ends: tuple[FloatArray, FloatArray] | None = None
 
-    def group_label(self, data: Mapping[str, Variable]) -> dict[str, Any]:
-        """Return the name of ``by`` with its value in this group, if there are groups."""
-        return {by.name: by.labels.tolist()[self.group]} if (by := data.get("by")) else {}
+    @property
+    def heights(self) -> FloatArray:
+        """The largest value in each window."""
+        return np.fmax.reduce(self.values, axis=0, initial=-np.inf)
 
     def location(self, data: Mapping[str, Variable]) -> dict[str, Any]:
         """Return the regressors, the outcome and the group at the peak."""
-        row, column = np.unravel_index(self.values.argmax(), self.values.shape)
+        row, column = np.unravel_index(np.nanargmax(self.values), self.values.shape)
         place = dict(zip(data["exog"].names, self.centres[column].tolist(), strict=True))
-        return place | {data["endog"].name: float(self.outcomes[row])} | self.group_label(data)
+        place[data["endog"].name] = float(self.outcomes[row])
+        return place | group_label(data, self.group)
 
     def frame(self, data: Mapping[str, Variable]) -> pd.DataFrame:
         """Return the process with a row for each window and outcome."""
-        labels = [*self.group_label(data).items(), *self.labels.items()]
-        centres = np.repeat(self.centres, len(self.outcomes), axis=0).T
+        windows = [*self.labels.items(), *zip(data["exog"].names, self.centres.T, strict=True)]
         columns = [
-            *((name, [value] * self.values.size) for name, value in labels),
-            *zip(data["exog"].names, centres, strict=True),
+            *group_label(data, self.group).items(),
+            *((name, column.repeat(len(self.outcomes))) for name, column in windows),
             (data["endog"].name, np.tile(self.outcomes, len(self.centres))),
-            ("statistic", self.values.T.ravel()),
         ]
-        return pd.concat([pd.Series(values, name=name) for name, values in columns], axis=1)
+        return labelled_frame(columns, self.values.T.ravel())
+
+    def failures(self, critical: float) -> list[tuple[float, float]]:
+        """Return the narrowest windows that reject or, for a kernel, the runs of their centres."""
+        fails, centres = self.heights > critical, self.centres[:, 0]
+        if self.ends is not None:
+            return narrowest_ranges(self.ends[0][fails], self.ends[1][fails])
+        runs = np.flatnonzero(np.diff(fails, prepend=False, append=False)).reshape(-1, 2)
+        return [(centres[start], centres[stop - 1]) for start, stop in runs]
 
 
 def strongest(maps: list[ProcessMap]) -> ProcessMap:
     """Return the map that holds the statistic."""
-    return max(maps, key=lambda each: each.values.max())
+    return max(maps, key=lambda each: each.heights.max())

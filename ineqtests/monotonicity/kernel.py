@@ -2,10 +2,13 @@
 
 import functools
 import itertools
+from collections.abc import Mapping
 
 import numpy as np
 
 from .._typing import FloatArray
+from ..base.errors import DataError
+from ..base.variable import Variable
 from ..numerics.ranks import spaced_ranks
 from .bootstrap import MOST_SWEPT_ROWS, Search, Sweep
 from .evidence import ProcessMap
@@ -31,11 +34,24 @@ class KernelStatistic:
         else:
             rng = np.random.default_rng([tuning.tie_seed, _TIE_STREAM])
             self.codes = np.argsort(np.lexsort([rng.permutation(len(endog)), endog]))
+        if hypothesis.outcome_domain is not None:
+            # The process is read after each code, so outcomes beyond either end share one.
+            counts = np.searchsorted(np.sort(endog), hypothesis.outcome_domain, "right")
+            ordered = np.concatenate([[-1], np.sort(self.codes), [len(endog)]])
+            self.codes = np.clip(self.codes, ordered[counts[0]], ordered[counts[1] + 1])
         is_searched = self._is_searched(len(endog))
         # A batch of the sweep holds all its orders at once, and a search gains nothing from one.
         self.batch_size = 256 if len(endog) <= 2000 else 16 if is_searched else 64
         # The search adds in single precision, so ties need a wider allowance.
         self.tie_tolerance = 1e-5 if is_searched else 1e-10
+
+    def check_testable(self, data: Mapping[str, Variable]) -> None:
+        """Refuse data in which no rows can be compared."""
+        if not self.scans:
+            raise DataError(
+                f"No window holds enough rows that differ in {data['exog'].name!r} to be "
+                "compared. Use a wider bandwidth, or a domain and grid that cover the data."
+            )
 
     def value(self) -> float:
         """Return the statistic, or NaN if no window holds rows to compare."""
@@ -73,7 +89,10 @@ class KernelStatistic:
         values = self._score(np.hstack([run.process_at(codes, levels) for run in scan.runs]), scan)
         outcomes = self._endog[scan.rows[by_outcome[np.searchsorted(ordered, levels)]]]
         centres = scan.centres[np.concatenate([run.points for run in scan.runs])]
-        labels = {"bandwidth": scan.bandwidth[0]} if self.tuning.adaptive else {}
+        if (domain := self.hypothesis.outcome_domain) is not None:
+            kept = outcomes <= max(domain[1], outcomes[0])
+            outcomes, values = np.clip(outcomes[kept], *domain), values[kept]
+        labels = {"bandwidth": scan.bandwidth.repeat(len(centres))} if self.tuning.adaptive else {}
         return ProcessMap(scan.group, scan.rows, labels, outcomes, centres, values)
 
     def _score(self, values: FloatArray | float, scan: Scan) -> FloatArray:

@@ -8,20 +8,25 @@ import pandas as pd
 
 from .._typing import FloatArray, Seed
 from ..base.checks import check_integer
-from ..base.columns import split_columns
-from ..base.data import shared_index
+from ..base.containers import split_columns
+from ..base.dates import check_dates
 from ..base.distributions import NullLaw
-from ..base.errors import DataError
+from ..base.errors import DataError, collecting
 from ..base.methods import check_served
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
 from ..base.references import cite
 from ..base.reporting import Header
 from ..base.results import HypothesisTestResults
+from ..base.rows import shared_index
+from ..contrasts.cautions import few_units
+from ..contrasts.options import read_sampling
+from ..sampling import Sampling
 from . import asymptotic, cautions, plot, reporting
 from .evidence import strongest
 from .kernel import KernelStatistic
-from .options import Hypothesis, Tuning
+from .multiscale import MultiscaleStatistic
+from .options import Hypothesis, Tuning, choose_statistic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,11 +41,20 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     Parameters
     ----------
     endog : array_like
-        The outcome.
+        The outcome: numbers or, at order 1, ordered categories.
     exog : array_like
         One regressor, or several. Rows are compared when they are ordered in all of them.
     direction : {"increasing", "decreasing"} or a sequence of these
         The direction under the null hypothesis, for all regressors or for each.
+    statistic : {"kernel", "multiscale"}, optional
+        By default the paper's ``"kernel"``, unless `order`, `given` or the sampling needs
+        ``"multiscale"``. That takes one regressor and no tuning, and is usually more powerful.
+    order : int
+        The order of stochastic dominance by which the outcome moves.
+    given : array_like, optional
+        Up to three covariates. The null hypothesis is then monotonicity at each of their values.
+    outcome_domain : (low, high), optional
+        The outcomes at which the conditional distributions are compared. No row is left out.
     bandwidth : float, sequence of floats or "adaptive", optional
         Half the width of a window, in the regressor's units. By default it is chosen on ranks.
         ``"adaptive"`` combines up to six bandwidths, and finds narrow violations.
@@ -62,14 +76,26 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     break_ties : bool, int or numpy.random.Generator, optional
         Order tied outcomes at random, with this seed. It restores power for a very discrete
         outcome, but the statistic then depends on the seed.
+    weights, clusters, strata, lone_clusters, time_series, block_length, replicate_weights
+        How the rows were sampled, as in `RegressionShape`.
+    frequencies : array_like, optional
+        The number of identical rows that each row stands for.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 
+    Raises
+    ------
+    DataError
+        If a column is constant, or no window holds rows to compare.
+    ValueError
+        If an argument is invalid, or belongs to the other statistic.
+
     Notes
     -----
-    ``fit`` offers ``"bootstrap"`` (the default, with ``scheme="permutation"`` or the paper's
-    ``"iid"``), ``"refined"`` (with the paper's ``approximation="expansion"`` or ``"rice"``) and
-    ``"asymptotic"``. The formulas are in :doc:`/monotonicity`.
+    For the kernel statistic, ``fit`` offers ``"bootstrap"`` (the default, with
+    ``scheme="permutation"`` or the paper's ``"iid"``), ``"refined"`` (with the paper's
+    ``approximation="expansion"`` or ``"rice"``) and ``"asymptotic"``. The multiscale statistic has
+    ``"bootstrap"`` with ``scheme="signs"``. The formulas are in :doc:`/monotonicity`.
 
     Examples
     --------
@@ -80,11 +106,20 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     >>> model = it.StochasticMonotonicity.from_formula(formula, engel, direction="decreasing")
     >>> model.fit(rng=0).reject()
     False
+    >>> model = it.StochasticMonotonicity.from_formula(formula, engel, statistic="multiscale")
+    >>> round(model.fit(rng=0).statistic, 3)
+    4.719
     """
 
-    inputs = {"by": "labels"}
-    variants = {"bootstrap": ("permutation", "iid"), "refined": ("expansion", "rice")}
-    bypasses = {"permutation": ("resample",)}
+    inputs = {
+        "given": "regressors",
+        "by": "labels",
+        **Sampling.inputs,
+        "frequencies": "frequencies",
+    }
+    ordered_inputs = ("endog", "exog")
+    variants = {"bootstrap": ("permutation", "iid", "signs"), "refined": ("expansion", "rice")}
+    bypasses = {"permutation": ("resample",), "signs": ("resample",)}
 
     def __init__(
         self,
@@ -92,6 +127,10 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         exog: Any = None,
         *,
         direction: str | Sequence[str] = "increasing",
+        statistic: str | None = None,
+        order: int = 1,
+        given: Any = None,
+        outcome_domain: Any = None,
         bandwidth: float | Sequence[float] | str | None = None,
         kernel: str = "epanechnikov",
         domain: Any = None,
@@ -100,20 +139,43 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         variance: str = "projection",
         by: Any = None,
         break_ties: bool | Seed = None,
+        weights: Any = None,
+        clusters: Any = None,
+        strata: Any = None,
+        lone_clusters: str = "raise",
+        time_series: bool = False,
+        block_length: float | None = None,
+        replicate_weights: Any = None,
+        frequencies: Any = None,
         missing: str = "raise",
     ) -> None:
-        super().__init__(endog, exog, missing=missing, by=by)
-        self._hypothesis = Hypothesis(self.data, direction, domain)
-        windows = {"bandwidth": bandwidth, "kernel": kernel, "grid": grid, "ranks": ranks}
-        self._tuning = Tuning(
-            self._hypothesis, windows | {"variance": variance, "break_ties": break_ties}
+        super().__init__(
+            endog,
+            exog,
+            missing=missing,
+            given=given,
+            by=by,
+            weights=weights,
+            clusters=clusters,
+            strata=strata,
+            replicate_weights=replicate_weights,
+            frequencies=frequencies,
         )
-        self._statistic = KernelStatistic(self.endog, self.exog, self._hypothesis, self._tuning)
-        if not self._statistic.scans:
-            raise DataError(
-                f"No window holds enough rows that differ in {self.data['exog'].name!r} to be "
-                "compared. Use a wider bandwidth, or a domain and grid that cover the data."
+        self._hypothesis = Hypothesis(self.data, direction, order, domain, outcome_domain)
+        tuning = {"bandwidth": bandwidth, "kernel": kernel, "grid": grid, "ranks": ranks}
+        tuning |= {"variance": variance, "break_ties": break_ties}
+        statistic = choose_statistic(statistic, self.data, order, time_series, tuning)
+        self._tuning = None
+        if statistic == "kernel":
+            if block_length is not None or lone_clusters != "raise":
+                raise ValueError("block_length needs time_series=True, and lone_clusters strata.")
+            self._tuning = Tuning(self.data["exog"], self._hypothesis.scope, tuning)
+        else:
+            self.sampling = read_sampling(
+                self.data, time_series, lone_clusters, block_length, follows_series=True
             )
+        self._statistic = self._build(self.endog, self.exog)
+        self._statistic.check_testable(self.data)
         self.batch_size = self._statistic.batch_size
         self.tie_tolerance = self._statistic.tie_tolerance
         self.null_hypothesis = reporting.claim(self.data, self._hypothesis, "is")
@@ -130,8 +192,13 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         lag : int
             How many periods back the regressor lies.
         **keywords
-            The arguments of the class. ``by`` has one value for each period, and refers to the
-            period of the outcome. ``missing="drop"`` drops the pairs that touch a gap.
+            The arguments of the class. Those that describe rows have a value for each period, and
+            refer to that of the outcome. ``missing="drop"`` drops the pairs that touch a gap.
+
+        Raises
+        ------
+        DataError
+            If `y` is not one series of more than `lag` values.
 
         Examples
         --------
@@ -143,23 +210,32 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         series, *others = split_columns(y, "y")
         if others or len(series) <= lag:
             raise DataError(f"from_series needs one series of more than lag={lag} values.")
-        if keywords.get("by") is not None:
-            shared_index([("y", y), ("by", keywords["by"])])
-            columns = split_columns(keywords["by"], "by")
-            keywords["by"] = {column.name: column.array[lag:] for column in columns}
+        if keywords.get("frequencies") is not None:
+            raise ValueError("A series has one row for each period, so it takes no frequencies.")
+        rows = {role: keywords[role] for role in cls.inputs if keywords.get(role) is not None}
+        index = shared_index([("y", y), *rows.items()])
+        for role, values in rows.items():
+            keywords[role] = {each.name: each.array[lag:] for each in split_columns(values, role)}
         past = {f"{series.name}(t-{lag})": series.array[:-lag]}
-        return cls({series.name: series.array[lag:]}, past, **keywords)
+        with collecting():
+            check_dates(index, equal_steps=True)
+            return cls({series.name: series.array[lag:]}, past, **keywords)
+
+    def _build(self, endog: FloatArray, exog: FloatArray) -> KernelStatistic | MultiscaleStatistic:
+        if self._tuning is not None:
+            return KernelStatistic(endog, exog, self._hypothesis, self._tuning)
+        return MultiscaleStatistic(endog, exog, self._hypothesis, self.data, self.sampling)
 
     def observed_statistic(self) -> float:
         return self._statistic.value()
 
     def compute_statistic(self, endog: FloatArray, exog: FloatArray) -> float:
-        return KernelStatistic(endog, exog, self._hypothesis, self._tuning).value()
+        return self._build(endog, exog).value()
 
     def resample(self, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         """Redraw the outcome and the regressors separately, with replacement, in each group."""
         picks = np.empty((2, self.nobs), dtype=int)
-        for rows in self._hypothesis.groups:
+        for rows in self._hypothesis.scope.groups:
             picks[:, rows] = rows[rng.integers(len(rows), size=(2, len(rows)))]
         return self.endog[picks[0]], self.exog[picks[1]]
 
@@ -181,19 +257,29 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
 
     @property
     def _tails(self) -> asymptotic.Tails:
+        assert isinstance(self._statistic, KernelStatistic)
         extents = [scan.extent for scan in self._statistic.scans]
-        return asymptotic.Tails(extents, self.exog.shape[1], self._tuning)
+        return asymptotic.Tails(extents, self.exog.shape[1], self._statistic.tuning)
 
     def refusals(self) -> dict[str, str]:
-        return self._tails.refusals()
+        if isinstance(self._statistic, KernelStatistic):
+            return self._tails.refusals() | {"signs": 'it needs statistic="multiscale".'}
+        names = ("permutation", "iid", "refined", "asymptotic")
+        return dict.fromkeys(names, "it judges the kernel statistic, not the multiscale one.")
 
     def cautions(self, plan: Plan) -> list[str]:
-        return cautions.kernel_cautions(self._statistic, plan)
+        if isinstance(self._statistic, KernelStatistic):
+            return cautions.kernel_cautions(self._statistic, plan)
+        return few_units(self.sampling, *self._statistic.rows.values())
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        return reporting.kernel_settings(self.data, self._statistic)
+        if isinstance(self._statistic, KernelStatistic):
+            return reporting.kernel_settings(self.data, self._statistic)
+        return reporting.multiscale_settings(self.data, self._statistic)
 
     def citations(self, plan: Plan) -> list[str]:
+        if self._tuning is None:
+            return cite("lee2008monotonicity", "dumbgen2001", "ineqtests")
         is_ours = self._tuning.ranks or self._tuning.variance == "projection"
         is_ours |= plan.variant in ("permutation", "rice")
         return cite("lee2008monotonicity", *["ineqtests"] * is_ours)
@@ -207,13 +293,21 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
 
     def summary_header(self, results: HypothesisTestResults) -> Header:
         left, right = super().summary_header(results)
-        right["Bandwidth"] = reporting.bandwidth_cell(self._statistic)
+        if isinstance(self._statistic, KernelStatistic):
+            right["Bandwidth"] = reporting.bandwidth_cell(self._statistic)
+        else:
+            left["Statistic"] = (results.statistic, "(multiscale)")
+            right["Order"] = self._hypothesis.order
+        if "given" in self.data:
+            left["Given"] = self.data["given"].name
         if "by" in self.data:
-            left["Within"], right["Groups"] = self.data["by"].name, len(self._hypothesis.groups)
+            left["Within"], right["Groups"] = self.data["by"].name, len(self.data["by"].labels)
         return left, right
 
     def summary_notes(self, results: HypothesisTestResults) -> list[str]:
-        return reporting.kernel_notes(self._statistic)
+        if isinstance(self._statistic, KernelStatistic):
+            return reporting.kernel_notes(self.data, self._statistic)
+        return reporting.multiscale_notes(self.data, self._statistic, results.reject())
 
     def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
         plot.draw_data(ax, self.data, strongest(self._statistic.maps), results.critical_value(0.05))

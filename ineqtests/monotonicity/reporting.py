@@ -5,22 +5,71 @@ from typing import Any
 
 import numpy as np
 
-from ..base.data import Variable
-from ..report.cells import span
+from ..base.variable import Variable
+from ..contrasts.reporting import labelled_span, sampling_note, scope_notes
+from ..report.cells import in_words, span
+from .evidence import strongest
 from .kernel import KernelStatistic
+from .multiscale import MultiscaleStatistic
 from .options import Hypothesis
 from .windows import grid_bounds
 
 
 def claim(data: Mapping[str, Variable], hypothesis: Hypothesis, verb: str) -> str:
     """Say that the outcome is, or is not, monotone."""
-    names = data["exog"].names
-    moves = " and ".join(map("{} in {}".format, hypothesis.directions, names))
-    sentence = f"{data['endog'].name} {verb} stochastically {moves}"
-    if hypothesis.domain is not None:
-        ranges = zip(names, hypothesis.domain, strict=True)
-        sentence += " for " + " and ".join(f"{name} {span(*ends)}" for name, ends in ranges)
+    endog, exog = data["endog"], data["exog"]
+    moves = " and ".join(map("{} in {}".format, hypothesis.directions, exog.names))
+    sentence = f"{endog.name} {verb} stochastically {moves}"
+    sentence += f" at order {hypothesis.order}" * (hypothesis.order > 1)
+    limits = []
+    if (domain := hypothesis.scope.domain) is not None:
+        ranges = zip(exog.names, domain, strict=True)
+        limits = [f"{name} {labelled_span(exog, *ends)}" for name, ends in ranges]
+    if hypothesis.outcome_domain is not None:
+        limits.append(f"{endog.name} {labelled_span(endog, *hypothesis.outcome_domain)}")
+    sentence += " for " + " and ".join(limits) if limits else ""
+    sentence += ", given {given}" * ("given" in data)
     return sentence + (", within every group of {by}." if "by" in data else ".")
+
+
+def hypothesis_settings(hypothesis: Hypothesis) -> dict[str, Any]:
+    """Return the settings that both statistics have."""
+    outcomes = hypothesis.outcome_domain
+    return {
+        "direction": _one_or_all(hypothesis.directions),
+        "order": hypothesis.order,
+        "outcome_domain": None if outcomes is None else tuple(outcomes.tolist()),
+    }
+
+
+def multiscale_settings(
+    data: Mapping[str, Variable], statistic: MultiscaleStatistic
+) -> dict[str, Any]:
+    """Return the tuning that the multiscale statistic used."""
+    x = data["exog"].values[np.concatenate(list(statistic.rows.values()))]
+    return {
+        "statistic": "multiscale",
+        **hypothesis_settings(statistic.hypothesis),
+        "domain": (float(x.min()), float(x.max())),
+        "thresholds": tuple(statistic.outcomes.thresholds.tolist()),
+        "windows": len(statistic.scores.penalties),
+        **statistic.sampling.settings(),
+    }
+
+
+def multiscale_notes(
+    data: Mapping[str, Variable], statistic: MultiscaleStatistic, rejected: bool
+) -> list[str]:
+    """Say where the strongest window lies, and which rows were not tested."""
+    notes, process = [], strongest(statistic.maps)
+    if rejected:
+        peak = {name: column[process.heights.argmax()] for name, column in process.labels.items()}
+        ranges = [f"{data['exog'].name} {span(peak['start'], peak['stop'])}"]
+        for name in data["given"].names if "given" in data else ():
+            ranges.append(f"{name} {span(peak[f'{name} from'], peak[f'{name} to'])}")
+        notes.append(f"The strongest window holds {in_words(ranges)}.")
+    notes += scope_notes(statistic.hypothesis.scope, len(statistic.rows))
+    return notes + sampling_note(data, statistic.sampling.time_series)
 
 
 def kernel_settings(data: Mapping[str, Variable], statistic: KernelStatistic) -> dict[str, Any]:
@@ -29,7 +78,8 @@ def kernel_settings(data: Mapping[str, Variable], statistic: KernelStatistic) ->
     bandwidths = dict.fromkeys(tuple(scan.bandwidth.tolist()) for scan in statistic.scans)
     bounds = grid_bounds(data["exog"].values, hypothesis, tuning)
     return {
-        "direction": _one_or_all(hypothesis.directions),
+        "statistic": "kernel",
+        **hypothesis_settings(hypothesis),
         "bandwidth": _one_or_all([width for each in bandwidths for width in each]),
         **{name: getattr(tuning, name) for name in ("adaptive", "ranks", "kernel", "variance")},
         "domain": _one_or_all([tuple(ends) for ends in bounds.tolist()]),
@@ -50,16 +100,13 @@ def bandwidth_cell(statistic: KernelStatistic) -> tuple[float | str, ...]:
     return (*cell, "(ranks)") if statistic.tuning.ranks else cell
 
 
-def kernel_notes(statistic: KernelStatistic) -> list[str]:
+def kernel_notes(data: Mapping[str, Variable], statistic: KernelStatistic) -> list[str]:
     """Say which rows were not tested, and what became of ties."""
-    notes, hypothesis, tuning = [], statistic.hypothesis, statistic.tuning
-    if hypothesis.domain is not None:
-        reach = "the others are left out" if tuning.ranks else "windows reach past it"
-        notes.append(f"The domain holds {hypothesis.n_inside:,} of the rows; {reach}.")
-    if untested := len(hypothesis.groups) - len({scan.group for scan in statistic.scans}):
-        notes.append(f"Groups without rows to compare, and so not tested: {untested}.")
+    tuning, n_tested = statistic.tuning, len({scan.group for scan in statistic.scans})
+    fate = "the others are left out" if tuning.ranks else "windows reach past it"
+    notes = scope_notes(statistic.hypothesis.scope, n_tested, fate)
     if tuning.tie_seed is not None:
         notes.append(f"Tied outcomes were ordered at random, with seed {tuning.tie_seed}.")
-    elif np.bincount(statistic.codes).max() > len(statistic.codes) / 4:
+    elif np.unique(data["endog"].values, return_counts=True)[1].max() > len(statistic.codes) / 4:
         notes.append("The outcome has many ties, which cost power; break_ties restores it.")
-    return notes
+    return notes + sampling_note(data)

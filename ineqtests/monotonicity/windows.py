@@ -52,20 +52,20 @@ class Scan:
 
 def grid_bounds(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> FloatArray:
     """Return the range that the grid covers, in the data's units, a row per regressor."""
-    if hypothesis.domain is not None:
-        return hypothesis.domain
+    if hypothesis.scope.domain is not None:
+        return hypothesis.scope.domain
     points = tuning.grid if isinstance(tuning.grid, np.ndarray) else exog
     return np.column_stack([points.min(axis=0), points.max(axis=0)])
 
 
 def build_scans(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> list[Scan]:
     """Return the windows of every group and bandwidth, leaving out scans that have none."""
-    groups, signs, scans = hypothesis.groups, hypothesis.signs, []
-    if tuning.ranks and hypothesis.domain is not None:
-        groups = [rows[hypothesis.contains(exog[rows])] for rows in groups]
+    groups, signs, scans = hypothesis.scope.groups, hypothesis.signs, []
+    if tuning.ranks and hypothesis.scope.domain is not None:
+        groups = [rows[hypothesis.scope.contains(exog[rows])] for rows in groups]
     typical_size = sum(map(len, groups)) / max(1, sum(len(rows) > 0 for rows in groups))
     bounds = grid_bounds(exog, hypothesis, tuning)
-    lengths = np.ptp(exog, axis=0) if hypothesis.domain is None else np.ptp(bounds, axis=1)
+    lengths = np.ptp(exog, axis=0) if hypothesis.scope.domain is None else np.ptp(bounds, axis=1)
     for group, rows in enumerate(groups):
         if len(rows) < 2:
             continue
@@ -73,7 +73,9 @@ def build_scans(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> lis
         x, ends, spans, gaps = exog[rows], bounds, lengths, np.zeros_like(lengths)
         if scale := _RankScale(x) if tuning.ranks else None:
             x, spans, gaps = scale.ranks, np.ones(len(signs)), scale.widest_gaps()
-            is_whole = hypothesis.domain is not None or not isinstance(tuning.grid, np.ndarray)
+            is_whole = hypothesis.scope.domain is not None or not isinstance(
+                tuning.grid, np.ndarray
+            )
             ends = np.tile([0.0, 1.0], (len(signs), 1)) if is_whole else scale.rank(bounds.T).T
         for bandwidth in _bandwidths(tuning, typical_size, spans, gaps):
             if isinstance(tuning.grid, np.ndarray):
