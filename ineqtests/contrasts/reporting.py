@@ -1,7 +1,7 @@
 """What the tests on contrasts say alike."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,21 +11,14 @@ from ..base.variable import Variable
 from ..report.cells import span
 from .options import Scope
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+#: What a summary says of the middle of the strongest window.
+LOCATION_NOTE = "The evidence is strongest in a window around {where}."
 _Column = np.ndarray | pd.Categorical
 
 
 def group_label(data: Mapping[str, Variable], group: int) -> dict[str, Any]:
     """Return the name of ``by`` with its value in a group, if there are groups."""
     return {by.name: by.labels.tolist()[group]} if (by := data.get("by")) else {}
-
-
-def name_group(ax: "Axes", data: Mapping[str, Variable], group: int) -> None:
-    """Say in the title which group a plot shows."""
-    for name, value in group_label(data, group).items():
-        ax.set_title(f"{name} = {value}, the group with the strongest evidence")
 
 
 def labelled_span(variable: Variable, low: float, high: float) -> str:
@@ -52,7 +45,7 @@ def scope_notes(scope: Scope, n_tested: int, fate: str = "the others are left ou
     return notes
 
 
-def sampling_note(data: Mapping[str, Variable], time_series: bool = False) -> list[str]:
+def sampling_note(data: Mapping[str, Variable], time_series: bool) -> list[str]:
     """Say that the rows are taken to be independent, if they are."""
     if time_series or "clusters" in data:
         return []

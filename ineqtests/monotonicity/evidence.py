@@ -30,8 +30,8 @@ class ProcessMap:
 
     @property
     def heights(self) -> FloatArray:
-        """The largest value in each window."""
-        return np.fmax.reduce(self.values, axis=0, initial=-np.inf)
+        """The largest value in each window, or NaN if it has none."""
+        return np.fmax.reduce(self.values, axis=0)
 
     def location(self, data: Mapping[str, Variable]) -> dict[str, Any]:
         """Return the regressors, the outcome and the group at the peak."""
@@ -61,4 +61,4 @@ class ProcessMap:
 
 def strongest(maps: list[ProcessMap]) -> ProcessMap:
     """Return the map that holds the statistic."""
-    return max(maps, key=lambda each: each.heights.max())
+    return max(maps, key=lambda each: np.fmax.reduce(each.heights, initial=-np.inf))

@@ -21,6 +21,7 @@ from ..base.results import HypothesisTestResults
 from ..base.rows import shared_index
 from ..contrasts.cautions import few_units
 from ..contrasts.options import read_sampling
+from ..contrasts.reporting import LOCATION_NOTE, sampling_note
 from ..sampling import Sampling
 from . import asymptotic, cautions, plot, reporting
 from .evidence import strongest
@@ -171,9 +172,11 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
                 raise ValueError("block_length needs time_series=True, and lone_clusters strata.")
             self._tuning = Tuning(self.data["exog"], self._hypothesis.scope, tuning)
         else:
+            self.location_note = LOCATION_NOTE
             self.sampling = read_sampling(
                 self.data, time_series, lone_clusters, block_length, follows_series=True
             )
+        self._assumptions = sampling_note(self.data, time_series)
         self._statistic = self._build(self.endog, self.exog)
         self._statistic.check_testable(self.data)
         self.batch_size = self._statistic.batch_size
@@ -219,7 +222,10 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         past = {f"{series.name}(t-{lag})": series.array[:-lag]}
         with collecting():
             check_dates(index, equal_steps=True)
-            return cls({series.name: series.array[lag:]}, past, **keywords)
+            model = cls({series.name: series.array[lag:]}, past, **keywords)
+        if model._assumptions:
+            model._assumptions = ["The test assumes that the series is a Markov chain."]
+        return model
 
     def _build(self, endog: FloatArray, exog: FloatArray) -> KernelStatistic | MultiscaleStatistic:
         if self._tuning is not None:
@@ -306,8 +312,10 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
 
     def summary_notes(self, results: HypothesisTestResults) -> list[str]:
         if isinstance(self._statistic, KernelStatistic):
-            return reporting.kernel_notes(self.data, self._statistic)
-        return reporting.multiscale_notes(self.data, self._statistic, results.reject())
+            notes = reporting.kernel_notes(self.data, self._statistic)
+        else:
+            notes = reporting.multiscale_notes(self.data, self._statistic, results.reject())
+        return notes + self._assumptions
 
     def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
         plot.draw_data(ax, self.data, strongest(self._statistic.maps), results.critical_value(0.05))

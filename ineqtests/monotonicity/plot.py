@@ -10,7 +10,7 @@ import pandas as pd
 from .._typing import FloatArray
 from ..base.groups import row_weights
 from ..base.variable import Variable
-from ..contrasts.reporting import name_group
+from ..contrasts.plot import draw_windows, name_group
 from ..numerics.kernels import epanechnikov
 from ..numerics.ranks import midranks, spaced_ranks
 from ..report import plots
@@ -77,6 +77,18 @@ def _draw_quantiles(ax: "Axes", x: FloatArray, y: FloatArray, sampling: FloatArr
 def draw_process(
     ax: "Axes", data: Mapping[str, Variable], process: ProcessMap, critical: float
 ) -> None:
+    """Draw the evidence of the group in which it is strongest."""
+    if process.ends is None:
+        _draw_map(ax, data, process, critical)
+    else:
+        draw_windows(ax, *process.ends, process.heights, critical)
+        ax.set(xlabel=data["exog"].name, ylabel="Evidence against H0, at the worst outcome")
+    name_group(ax, data, process.group)
+
+
+def _draw_map(
+    ax: "Axes", data: Mapping[str, Variable], process: ProcessMap, critical: float
+) -> None:
     """Map the process over the regressor and the outcome, or over the first two regressors."""
     from matplotlib.colors import CenteredNorm
 
@@ -110,4 +122,3 @@ def draw_process(
         plots.label_ticks(axis, ticks, [in_prose(variable.label(at)) for at in index[ticks]])
         # The cells are not at the codes of categories, so the axis must not bear the plain name.
         axis.set_label_text(label if variable.categories is None else f"{label} (category)")
-    name_group(ax, data, process.group)

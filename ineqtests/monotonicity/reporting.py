@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.variable import Variable
-from ..contrasts.reporting import labelled_span, sampling_note, scope_notes
+from ..contrasts.reporting import labelled_span, scope_notes
 from ..report.cells import in_words, span
 from .evidence import strongest
 from .kernel import KernelStatistic
@@ -63,13 +63,14 @@ def multiscale_notes(
     """Say where the strongest window lies, and which rows were not tested."""
     notes, process = [], strongest(statistic.maps)
     if rejected:
-        peak = {name: column[process.heights.argmax()] for name, column in process.labels.items()}
+        peak = {
+            name: column[np.nanargmax(process.heights)] for name, column in process.labels.items()
+        }
         ranges = [f"{data['exog'].name} {span(peak['start'], peak['stop'])}"]
         for name in data["given"].names if "given" in data else ():
             ranges.append(f"{name} {span(peak[f'{name} from'], peak[f'{name} to'])}")
         notes.append(f"The strongest window holds {in_words(ranges)}.")
-    notes += scope_notes(statistic.hypothesis.scope, len(statistic.rows))
-    return notes + sampling_note(data, statistic.sampling.time_series)
+    return notes + scope_notes(statistic.hypothesis.scope, len(statistic.rows))
 
 
 def kernel_settings(data: Mapping[str, Variable], statistic: KernelStatistic) -> dict[str, Any]:
@@ -109,4 +110,4 @@ def kernel_notes(data: Mapping[str, Variable], statistic: KernelStatistic) -> li
         notes.append(f"Tied outcomes were ordered at random, with seed {tuning.tie_seed}.")
     elif np.unique(data["endog"].values, return_counts=True)[1].max() > len(statistic.codes) / 4:
         notes.append("The outcome has many ties, which cost power; break_ties restores it.")
-    return notes + sampling_note(data)
+    return notes

@@ -15,7 +15,7 @@ from ..base.references import cite
 from ..base.reporting import Header
 from ..contrasts.cautions import few_units, skew_ignored
 from ..contrasts.options import Scope, read_sampling
-from ..contrasts.reporting import group_label, sampling_note, scope_notes
+from ..contrasts.reporting import LOCATION_NOTE, group_label, sampling_note, scope_notes
 from ..contrasts.scores import BATCH_SIZE, TIE_TOLERANCE
 from ..sampling import Sampling
 from . import plot, reporting
@@ -97,6 +97,7 @@ class RegressionShape(HypothesisTest[RegressionShapeResults]):
     ordered_inputs = ("exog",)
     variants = {"bootstrap": ("signs",)}
     bypasses = {"signs": ("resample",)}
+    location_note = LOCATION_NOTE
     results_class = RegressionShapeResults
     batch_size, tie_tolerance = BATCH_SIZE, TIE_TOLERANCE
 
@@ -211,4 +212,4 @@ class RegressionShape(HypothesisTest[RegressionShapeResults]):
         plot.draw_means(ax, self.evidence, results.ranges())
 
     def plot_process(self, ax: "Axes", results: RegressionShapeResults) -> None:
-        plot.draw_windows(ax, self.evidence, results.critical_value(0.05))
+        plot.draw_process(ax, self.evidence, results.critical_value(0.05))

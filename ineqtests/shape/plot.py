@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from ..contrasts.reporting import name_group
+from ..contrasts.plot import draw_windows, name_group
 from ..report import plots
 from .evidence import Evidence
 
@@ -47,18 +46,10 @@ def draw_means(ax: "Axes", evidence: Evidence, ranges: pd.DataFrame) -> None:
     name_group(ax, data, group)
 
 
-def draw_windows(ax: "Axes", evidence: Evidence, critical: float) -> None:
+def draw_process(ax: "Axes", evidence: Evidence, critical: float) -> None:
     """Draw each window as a segment at the height of its evidence against the shape."""
     data, (group, contrasts, values) = evidence.setting.data, evidence.strongest()
-    kinds = [
-        (values <= critical, "Window", plots.GREY, 0.6),
-        (values > critical, "Window that rejects", plots.ALERT, 1.2),
-    ]
-    for shown, label, color, width in kinds:
-        if np.any(shown):
-            ends = contrasts.starts[shown], contrasts.stops[shown]
-            ax.hlines(values[shown], *ends, color=color, linewidth=width, label=label)
-    plots.critical_line(ax, critical)
+    draw_windows(ax, contrasts.starts, contrasts.stops, values, critical)
     move = evidence.setting.shape.violation
     ax.set(xlabel=data["exog"].name, ylabel=f"Evidence that the mean {move}")
     name_group(ax, data, group)
