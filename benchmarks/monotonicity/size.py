@@ -9,6 +9,7 @@ import numpy as np
 import ineqtests as it
 
 from ..harness import Design, Paper
+from . import size_multiscale
 
 Draw = Callable[[np.random.Generator, int], np.ndarray]
 Outcome = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -131,4 +132,5 @@ DESIGNS = [
         tuning={"break_ties": 0},
         null=False,
     ),
+    *size_multiscale.DESIGNS,
 ]

@@ -19,6 +19,20 @@ def job(method: str, n: int) -> Callable[[], object]:
     )
 
 
+def multiscale_job(roles: tuple[str, ...], n: int) -> Callable[[], object]:
+    rng = np.random.default_rng(0)
+    y, x = rng.normal(size=(2, n))
+    columns = {
+        "weights": rng.uniform(1, 3, n),
+        "clusters": rng.integers(n // 10, size=n),
+        "given": rng.normal(size=(n, 3)),
+    }
+    keywords = {role: columns[role] for role in roles}
+    return lambda: it.StochasticMonotonicity(y, x, statistic="multiscale", **keywords).fit(
+        rng=0, progress=False
+    )
+
+
 def run(quick: bool) -> Iterator[Cost | Ratio]:
     n, rng = 10_000 if quick else 100_000, np.random.default_rng(0)
     model = it.StochasticMonotonicity(*rng.normal(size=(2, n)))
@@ -27,3 +41,10 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     yield Ratio(TEST, f"one resample over one shuffle, n = {n:,}", draws / shuffles, at_most=5)
     for what, method in [("199 resamples", "bootstrap"), ("refined", "refined")]:
         yield from costs(TEST, what, functools.partial(job, method), quick, growth_at_most=13)
+    for what, roles in [
+        ("", ()),
+        (", survey", ("weights", "clusters")),
+        (", given three", ("given",)),
+    ]:
+        prepare = functools.partial(multiscale_job, roles)
+        yield from costs(TEST, f"multiscale{what}, 999 draws", prepare, quick, growth_at_most=13)

@@ -62,9 +62,11 @@ def positions(variable: Variable, points: Any) -> Any:
     return np.vectorize(variable.position, otypes=[float])(np.array(points, dtype=object))
 
 
-def read_range(variable: Variable, ends: Any) -> FloatArray | None:
+def read_range(variable: Variable, ends: Any, name: str = "domain") -> FloatArray | None:
     """Return ``(low, high)`` for each column of a variable."""
-    return None if ends is None else check_domain(positions(variable, ends), len(variable.names))
+    if ends is None:
+        return None
+    return check_domain(positions(variable, ends), len(variable.names), name=name)
 
 
 class Scope:

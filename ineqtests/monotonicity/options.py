@@ -46,7 +46,7 @@ class Hypothesis:
         self.order, endog = check_integer("order", order), data["endog"]
         if self.order > 1:
             endog.require_numbers(f"order {order} depends on distances")
-        bounds = read_range(endog, outcomes)
+        bounds = read_range(endog, outcomes, "outcome_domain")
         self.outcome_domain = None if bounds is None else bounds[0]
         if bounds is not None:
             low, high = bounds[0]

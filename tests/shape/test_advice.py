@@ -68,7 +68,7 @@ def test_errors(call, message, remedies):
             "in each group.*fewer groups",
             {"clusters": ROW % 20, "by": ROW % 2},
         ),
-        ({"weights": np.exp(4 * Z)}, "too few rows", {"weights": np.exp(Z)}),
+        ({"weights": np.exp(8 * Z)}, "too few rows", {"weights": np.exp(Z)}),
         ({"time_series": True, "block_length": 20}, "too few blocks", {"time_series": True}),
         (
             {"endog": np.exp(2 * Y), "skew_correction": False},

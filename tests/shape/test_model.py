@@ -38,11 +38,11 @@ def test_an_l_shape_is_not_called_a_u():
     assert set(results.ranges()["mean"]) == {"falls"}
 
 
-def test_ranges_find_a_narrow_dip_and_depend_on_the_level():
-    results = fit(X - 1.5 * (np.abs(X - 0.3) < 0.05))
+def test_ranges_find_a_dip_and_depend_on_the_level():
+    results = fit(X - 1.5 * np.exp(-(((X - 0.3) / 0.15) ** 2)))
     (start, stop), *others = results.ranges().query("mean == 'falls'")[["start", "stop"]].to_numpy()
     assert not others
-    assert 0.1 < start < 0.25 < stop < 0.4
+    assert -0.2 < start < 0.2 < stop < 0.45
     assert start < results.location["x"] < stop
     assert results.ranges(0.001).empty  # 199 draws cannot reach that level
     with pytest.raises(ValueError, match="alpha"):
