@@ -35,7 +35,7 @@ def beside_kernel(name: str, sample: Callable[..., Sample], count: int, **keywor
 
 
 def clustered(rng: np.random.Generator, count: int, size: int, kind: str) -> Sample:
-    """A skewed outcome that is correlated within clusters, and independent of the regressor."""
+    """Draw a skewed outcome that is correlated within clusters and independent of the regressor."""
     sizes = rng.geometric(1 / size, count) if kind == "unequal sizes" else size
     cluster = np.repeat(np.arange(count), sizes)
     shock, x = rng.normal(size=(2, count))[:, cluster]
@@ -70,7 +70,7 @@ def confounded(
     kind: str = "",
     n: int = 500,
 ) -> Sample:
-    """The covariates raise the regressor and lower the outcome."""
+    """Draw covariates that raise the regressor and lower the outcome."""
     n *= 4 if kind == "weights" else 1
     given = rng.uniform(-1, 1, size=(n, d))
     common = 2 * (given**2 if curved else given).sum(axis=1)
@@ -106,7 +106,7 @@ def schools(rng: np.random.Generator) -> Sample:
 
 
 def lower_tail(rng: np.random.Generator) -> Sample:
-    """The order fails above the outcomes that are tested."""
+    """Break the order only above the outcomes that are tested."""
     x, e = rng.uniform(size=300), rng.normal(size=300)
     return np.where(e > 0, e * (2 - 1.9 * x), e), x, {"outcome_domain": (-3, 0)}
 

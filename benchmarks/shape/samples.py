@@ -27,13 +27,13 @@ def persistent(rng: np.random.Generator, n: int, in_x: float, in_y: float) -> Sa
 
 
 def volatile(rng: np.random.Generator, n: int = 500) -> Sample:
-    """Returns with persistent volatility, beside a persistent predictor of nothing."""
+    """Draw returns with persistent volatility, beside a persistent predictor of nothing."""
     returns = np.exp(0.6 * autoregression(rng, n, 0.95)) * rng.normal(size=n)
     return returns, autoregression(rng, n, 0.97), {"time_series": True}
 
 
 def overlapping(rng: np.random.Generator, n: int = 400) -> Sample:
-    """Sums over twelve periods, against time."""
+    """Draw sums over twelve periods, against time."""
     sums = np.convolve(rng.normal(size=n + 11), np.ones(12), "valid")
     return sums, np.arange(n), {"time_series": True}
 

@@ -144,15 +144,23 @@ def many_dummies(rng: np.random.Generator) -> Sample:
 
 
 def villages(rng: np.random.Generator, count: int = 30) -> Sample:
-    """Unequal clusters, with a regressor and a control that are constant in each."""
+    """Draw unequal clusters, with a regressor and a control that are constant in each."""
     village = np.repeat(np.arange(count), 3 + rng.geometric(1 / 12, count))
     x, shock, control = rng.normal(size=(3, count))[:, village]
     y = shock + control + x + rng.standard_t(4, len(x))
     return y, x, {"clusters": village, "controls": control + x}
 
 
+def states(rng: np.random.Generator) -> Sample:
+    state = np.arange(1000) // 20
+    traits = rng.normal(size=(50, 4))
+    policy = traits.sum(axis=1) + 2 * rng.normal(size=50)
+    y = (rng.normal(size=50) - traits.sum(axis=1))[state] + rng.normal(size=1000)
+    return y, policy[state], {"controls": traits[state], "clusters": state}
+
+
 def oversampled_rich(rng: np.random.Generator) -> Sample:
-    """A survey in which the chance of being drawn rises with the outcome, more so at large x."""
+    """Draw rows with a chance that rises with the outcome, and more so at large x."""
     x, y = rng.uniform(size=3000), rng.gamma(2, size=3000)
     chance = 0.05 + 0.45 * x * (y > 3)
     drawn = rng.uniform(size=3000) < chance
@@ -193,8 +201,7 @@ HELD_OUT: dict[str, tuple[Callable[..., Sample], dict[str, Any]]] = {
     "flat, then rising, n = 300": (rows(300, lambda x, e: e + 9 * np.maximum(x - 0.6, 0)), {}),
     "normal, n = 30": (rows(30, noise), {}),
     "59 dummies as controls, n = 300": (many_dummies, {}),
-    "30 unequal villages, a control, convex": (villages, CONVEX),
-    "12 unequal villages, a control, convex": (functools.partial(villages, count=12), CONVEX),
+    "a policy of 50 states, four state controls": (states, {}),
     "weights that undo an oversampling": (oversampled_rich, {}),
     "counts in five unequal groups, n = 400": (unequal_groups, {}),
     "2,500 weighted households of three": (large_survey, {}),
@@ -237,6 +244,8 @@ DESIGNS = [
         {"skew_correction": False},
     ),
     design("three controls tied to x, n = 200", three_controls),
+    design("30 unequal villages, a control, convex", villages, CONVEX),
+    design("15 unequal villages, a control, convex", functools.partial(villages, count=15), CONVEX),
     *(
         design(
             f"series, AR({in_y}) on AR(0.9), n = {n}",

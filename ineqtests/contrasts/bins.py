@@ -27,10 +27,10 @@ class Bins:
         Each bin's least and greatest value, and its mean rank as a share of the rows.
     """
 
-    def __init__(self, x: FloatArray) -> None:
+    def __init__(self, x: FloatArray, most: int = _MOST_BINS) -> None:
         n, ordered = len(x), np.sort(x)
         starts = np.flatnonzero(first_of_ties(ordered))
-        count = min(_MOST_BINS, max(n // _ROWS_PER_BIN, 3))
+        count = max(3, min(_MOST_BINS, most, n // _ROWS_PER_BIN))
         if len(starts) > count:
             twice_midranks = starts + np.append(starts[1:], n)
             starts = starts[first_of_ties(count * twice_midranks // (2 * n))]

@@ -17,7 +17,7 @@ from ..contrasts.scores import Scores, score_contrasts
 from ..contrasts.units import Units, unit_codes
 from ..sampling import Sampling
 from .options import MOVES, Shape
-from .statistic import ControlledContrasts
+from .statistic import SITES_PER_BIN, ControlledContrasts, sites_of
 
 
 @dataclass(frozen=True)
@@ -109,18 +109,25 @@ class Evidence:
         return sets, self._score(sets)
 
     def _build(self, degree: int) -> list[GroupContrasts]:
-        sets, controls = [], self.setting.data.get("controls")
-        for group, rows in enumerate(self.setting.scope.tested_groups()):
-            x, weights = self._x[rows], self.setting.sampling.weights[rows]
-            if len(rows) < FEWEST_ROWS or len(bins := Bins(x)) <= self.setting.shape.degree:
-                continue
-            if controls is None:
-                contrasts = BinContrasts(rows, x, weights, bins, degree)
-            else:
-                columns = controls.values[rows]
-                contrasts = ControlledContrasts(rows, x, weights, bins, degree, columns)
-            sets.append(GroupContrasts(group, contrasts))
-        return sets
+        return [
+            GroupContrasts(group, contrasts)
+            for group, rows in enumerate(self.setting.scope.tested_groups())
+            if len(rows) >= FEWEST_ROWS and (contrasts := self._contrasts(rows, degree))
+        ]
+
+    def _contrasts(self, rows: IntArray, degree: int) -> BinContrasts | None:
+        x, weights = self._x[rows], self.setting.sampling.weights[rows]
+        controls = self.setting.data.get("controls")
+        if controls is None:
+            bins = Bins(x)
+        else:
+            sites = sites_of(x, self._units.codes[rows])
+            bins = Bins(x, most=(sites.max() + 1) // SITES_PER_BIN)
+        if len(bins) <= self.setting.shape.degree:
+            return None
+        if controls is None:
+            return BinContrasts(rows, x, weights, bins, degree)
+        return ControlledContrasts(rows, x, weights, bins, degree, controls.values[rows], sites)
 
     def _score(self, sets: list[GroupContrasts]) -> Scores:
         rows = np.concatenate([each.contrasts.rows for each in self.sets])

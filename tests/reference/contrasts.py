@@ -6,8 +6,8 @@ import numpy as np
 from scipy.stats import rankdata
 
 
-def bins_of(x):
-    count = min(32, max(len(x) // 10, 3))
+def bins_of(x, most):
+    count = max(3, min(most, 32, len(x) // 10))
     if len(set(x)) > count:
         x = np.floor(count * (rankdata(x) - 0.5) / len(x) + 1e-12)
     return rankdata(x, "dense").astype(int) - 1
@@ -48,7 +48,10 @@ def contrasts(g, x, degree=1, w=None, units=None, controls=None, n=None, skew=Tr
     """Yield each window's t, its z less the penalty, its penalty, and each unit's U / sqrt(V)."""
     w = np.ones(len(g)) if w is None else w
     units = np.arange(len(g)) if units is None else units
-    n, bins, scale = n or len(g), bins_of(x), g.var()
+    sites = np.unique(np.column_stack([units, x]), axis=0, return_inverse=True)[1].ravel()
+    sites = np.eye(sites.max() + 1)[sites]
+    bins = bins_of(x, 32 if controls is None else sites.shape[1] // 5)
+    n, scale = n or len(g), g.var()
     count = bins.max() + 1
     dummies = np.eye(count)[bins]
     lines = np.hstack([dummies, dummies * (x - x.mean())[:, None]])
@@ -56,12 +59,15 @@ def contrasts(g, x, degree=1, w=None, units=None, controls=None, n=None, skew=Tr
     inflation = 1
     if controls is not None:
         both = np.hstack([controls, lines])
-        v, freedom = less_fit(g, both, w), len(g) - np.linalg.matrix_rank(both)
+        v = less_fit(g, both, w)
         g = g - controls @ fitted(g, both, w)[: controls.shape[1]]
         net = np.column_stack([less_fit(column, lines, w) for column in controls.T])
-        influence = (net * (w * v)[:, None]) @ np.linalg.inv(net.T @ (w[:, None] * net))
-        influence *= math.sqrt(len(g) / freedom)
-        inflation = math.sqrt(1 + controls.shape[1] / freedom)
+        inverse = np.linalg.inv(net.T @ (w[:, None] * net))
+        between = net - np.column_stack([less_fit(column, sites, w) for column in net.T])
+        used = np.trace(inverse @ between.T @ (w[:, None] * between))
+        freedom = sites.shape[1] - np.linalg.matrix_rank(lines) - used
+        influence = (net * (w * v)[:, None]) @ inverse * math.sqrt(sites.shape[1] / freedom)
+        inflation = math.sqrt(1 + used / freedom)
     r = less_fit(g, dummies if degree == 1 else lines, w)
     rank = np.array([rankdata(x)[bins == b].mean() for b in range(count)])[bins]
     mean_x, mean_g = (values - less_fit(values, dummies, w) for values in (x, g))

@@ -36,7 +36,7 @@ def fit(endog=Y, exog=X, **keywords):
         ),
         ({"by": Z}, "must be discrete", [{"by": np.digitize(Z, [-0.5, 0.5])}]),
         ({"controls": np.c_[Z, 2 * X]}, "determines a control", [{"controls": Z}]),
-        ({"controls": WIDE}, "too few for 170 controls", [{"controls": WIDE[:, :9]}]),
+        ({"controls": WIDE}, "too few rows for 170 controls", [{"controls": WIDE[:, :9]}]),
         ({"controls": Z, "by": ROW % 20}, "larger groups", [{"controls": Z, "by": ROW % 2}]),
         ({"endog": 3 * X, "shape": "convex"}, "no noise", [{"shape": "convex"}]),
         ({"controls": 2 * Y}, "no noise", [{"controls": Z}]),

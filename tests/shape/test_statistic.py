@@ -58,6 +58,15 @@ def test_groups_share_the_penalty_and_nothing_else():
     assert Model(Y, X, by=group, controls=Q).observed_statistic() == pytest.approx(expected)
 
 
+def test_a_regressor_and_controls_that_are_constant_in_clusters_get_wider_bins():
+    cluster = np.arange(N) % 26
+    x, controls = X[cluster], Q[cluster]
+    results = Model(Y, x, controls=controls, clusters=cluster).fit(rng=0)
+    assert results.settings["bins"] == 5
+    expected = reference.statistic([-Y], x, controls=controls, units=cluster)
+    assert results.statistic == pytest.approx(expected)
+
+
 def test_two_values_give_the_robust_score_test():
     """With equal groups the floor is the factor n / (n - 1) on White's variance under the null."""
     x = np.arange(N) % 2
