@@ -8,7 +8,8 @@ import numpy as np
 
 import ineqtests as it
 
-from ..harness import Design, Paper
+from ..harness import Design, MakeModel, Paper
+from . import surveys
 
 Outcome = Callable[[np.ndarray, np.random.Generator], Any]
 Draw = Callable[[np.random.Generator, int], np.ndarray]
@@ -104,6 +105,52 @@ def unequal_groups(rng: np.random.Generator) -> it.HypothesisTest:
     return it.FunctionalInequality(rng.normal(0, 1 + group), rng.normal(group, 1), by=group)
 
 
+def fan(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return (1 + 3 * x) * negated_lognormal(x, rng)
+
+
+def mostly_zeros(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return 0.3 * np.exp(0.5) - (rng.random(len(x)) < 0.3) * rng.lognormal(size=len(x))
+
+
+def trial(share: float) -> Outcome:
+    """Weight a 5% event by the inverse chance of a treatment that does nothing."""
+
+    def outcome(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        signs = np.where(rng.random(len(x)) < share, 1 / share, -1 / (1 - share))
+        return signs * rng.permutation(np.arange(len(x)) <= rng.binomial(len(x) - 1, 0.045))
+
+    return outcome
+
+
+def opposite_skews(rng: np.random.Generator) -> it.HypothesisTest:
+    group, x = np.arange(600) % 2, rng.random(600)
+    return it.FunctionalInequality(negated_lognormal(x, rng) * (1 - 2 * group), x, by=group)
+
+
+def plain(name: str, n: int, outcome: Outcome, **keywords: Any) -> Design:
+    return design(name, n, outcome, paper=None, replications=1000, **keywords)
+
+
+def survey(name: str, *sizes: int, held_out: bool = False, **keywords: Any) -> Design:
+    make = functools.partial(surveys.clustered, *sizes, **keywords)
+    return Design(TEST, name, make, null="mean" not in keywords, held_out=held_out)
+
+
+def with_and_without(name: str, make: MakeModel, **keywords: Any) -> list[Design]:
+    """Judge the same design with the corrections and without."""
+    bare = Design(TEST, f"{name}, no corrections", make, fit={"corrections": False}, **keywords)
+    return [Design(TEST, name, make, **keywords), bare]
+
+
+def shifted(outcome: Outcome, mean: float) -> MakeModel:
+    def make(rng: np.random.Generator) -> it.HypothesisTest:
+        x = rng.random(200)
+        return it.FunctionalInequality(mean + outcome(x, rng), x)
+
+    return make
+
+
 EQUALITY, UNIFORM = {"restriction": "=="}, {"weighting": "uniform"}
 
 
@@ -166,4 +213,64 @@ DESIGNS = [
         replications=1000,
     ),
     Design(TEST, "three unequal groups, n = 600", unequal_groups, held_out=True, replications=2000),
+    plain("negated lognormal with a fan", 200, fan),
+    plain("70% zeros", 200, mostly_zeros),
+    plain("rare event, balanced trial", 200, trial(0.5)),
+    plain("rare event, 80% treated", 200, trial(0.8)),
+    plain("equality, lognormal", 200, negated_lognormal, tuning=EQUALITY),
+    plain("two regressors, negated lognormal", 400, negated_lognormal, regressor=uniforms(2)),
+    plain(
+        "three outcomes: negated lognormal, rare and normal",
+        300,
+        lambda x, rng: np.column_stack([f(x, rng) for f in (fan, binary(0.05), noise)]),
+        held_out=True,
+    ),
+    plain(
+        "negated Pareto(3), p = 2",
+        500,
+        lambda x, rng: 0.5 - rng.pareto(3, len(x)),
+        tuning={"p": 2},
+        held_out=True,
+    ),
+    Design(TEST, "two groups, skewed in opposite ways, n = 600", opposite_skews, held_out=True),
+    *with_and_without(
+        "placebo on medical spending, n = 1,500",
+        functools.partial(surveys.medical_spending, 1500),
+        held_out=True,
+    ),
+    *with_and_without("mean 0.17, normal, n = 200", shifted(noise, 0.17), null=False),
+    *with_and_without(
+        "mean 0.35, negated lognormal, n = 200", shifted(negated_lognormal, 0.35), null=False
+    ),
+    *with_and_without("mean 0.035, rare event, n = 200", shifted(binary(0.05), 0.035), null=False),
+    survey("40 clusters of 15", 40, 15),
+    survey("40 clusters of 15, negated lognormal", 40, 15, noise="lognormal"),
+    survey("200 clusters of 4", 200, 4),
+    survey("200 clusters of 4, negated lognormal", 200, 4, noise="lognormal"),
+    survey("40 clusters, weights tied to x and y", 40, 15, is_weighted=True),
+    survey("200 clusters, weights tied to x and y", 200, 4, is_weighted=True),
+    survey("10 clusters of 60", 10, 60),
+    survey("40 uneven clusters", 40, 15, is_uneven=True),
+    survey("40 clusters, lognormal effects", 40, 15, noise="effects"),
+    survey("the same, x constant in clusters", 40, 15, noise="effects", shared_x=1),
+    survey("40 clusters in strata of two", 40, 15, stratum=2),
+    Design(TEST, "weights tied to y, n = 400", functools.partial(surveys.weighted, 400, 3)),
+    Design(TEST, "two strata with opposite means, n = 600", surveys.stratified),
+    survey("60 clusters, 0.1 - Bernoulli(0.1)", 60, 10, noise="binary", held_out=True),
+    survey("25 clusters, equality", 25, 20, restriction="==", noise="effects", held_out=True),
+    survey("80 clusters, three outcomes", 80, 8, outcomes=3, noise="lognormal", held_out=True),
+    survey(
+        "100 uneven clusters, two regressors", 100, 8, regressors=2, is_uneven=True, held_out=True
+    ),
+    survey(
+        "90 clusters in strata of three, weights, uniform weighting",
+        90,
+        6,
+        stratum=3,
+        lone_clusters="merge",
+        is_weighted=True,
+        weighting="uniform",
+        held_out=True,
+    ),
+    survey("mean 0.25, 40 clusters of 15", 40, 15, mean=0.25),
 ]

@@ -23,6 +23,13 @@ def job(method: str, regressors: int, n: int) -> Callable[[], object]:
     return lambda: it.FunctionalInequality(y, x).fit(method, **RUN)
 
 
+def survey_job(regressors: int, n: int) -> Callable[[], object]:
+    (y, x), rng = sample(n, regressors), np.random.default_rng(1)
+    clusters = rng.integers(n // 10, size=n)
+    design = {"weights": rng.uniform(1, 3, n), "clusters": clusters, "strata": clusters % 10}
+    return lambda: it.FunctionalInequality(y, x, **design).fit(**RUN)
+
+
 def inversion_over_fits(n: int) -> float:
     y, x = sample(n)
     model = it.FunctionalInequality(y, x, restriction="==")
@@ -50,3 +57,5 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     ]:
         prepare = functools.partial(job, method, regressors)
         yield from costs(TEST, what, prepare, quick, growth_at_most=13)
+    what = "199 resamples, a survey with clusters of ten"
+    yield from costs(TEST, what, functools.partial(survey_job, 1), quick, growth_at_most=13)

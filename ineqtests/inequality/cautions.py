@@ -5,13 +5,15 @@ import pandas as pd
 
 from .._typing import FloatArray
 from ..base.checks import listing
-from ..base.data import Variable
 from ..base.errors import warn
+from ..base.plan import Plan
+from ..base.variable import Variable
 from ..numerics.ratios import skewness
 from ..report.cells import in_prose
 from .inversion import RESULT_COLUMNS
-from .options import MIN_WINDOW_ROWS
+from .options import has_corrections
 from .statistic import Criterion, Restrictions
+from .windows import MIN_WINDOW_ROWS
 
 #: With 50 rows the bootstrap rejects 10% of true nulls or more if the outcome is skewed.
 MIN_ROWS = 100
@@ -19,18 +21,29 @@ MIN_ROWS = 100
 MIN_DISTINCT_VALUES = 10
 #: The skewness of a window's mean beyond which the studentized bootstrap rejects too often.
 MAX_SKEWNESS = 0.3
+#: Beyond this the skew step's expansion fails. It takes one row with most of the variance.
+MAX_CORRECTED_SKEWNESS = 1
+#: With fewer nonzero rows in a window, many resamples have none, which the floor cannot mend.
+MIN_CORRECTED_NONZERO = 3
 #: The normal law's variance is an integral over each window, which needs a few points in it.
 MIN_POINTS_PER_WINDOW = 3
 
 
 def size_cautions(
-    restrictions: Restrictions, outcomes: FloatArray, names: list[str], method: str
+    restrictions: Restrictions, outcomes: FloatArray, names: list[str], plan: Plan
 ) -> list[str]:
     """Return the reasons to doubt a test of these outcomes, which are given by rows."""
     criterion = restrictions.criterion
-    cautions = _design_cautions(criterion, restrictions.data["exog"], method)
-    cautions += _rarity_cautions(criterion, outcomes, names)
-    return list(dict.fromkeys(cautions + _skewness_cautions(criterion, outcomes, names, method)))
+    weights = criterion.windows.weights
+    cautions = _design_cautions(criterion, restrictions.data["exog"], plan.method)
+    outcomes = outcomes[:, weights > 0]
+    if has_corrections(plan):
+        cautions += _rarity_cautions(criterion, outcomes, names, MIN_CORRECTED_NONZERO)
+        cautions += _outlier_cautions(criterion, outcomes, names)
+    else:
+        cautions += _rarity_cautions(criterion, outcomes, names, MIN_WINDOW_ROWS)
+        cautions += _skewness_cautions(criterion, outcomes, names, plan.method)
+    return list(dict.fromkeys(cautions))
 
 
 def warn_of_untested_groups(restrictions: Restrictions) -> None:
@@ -78,10 +91,10 @@ def _design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[
             'is skewed or binary. Use method="bootstrap", or weighting="uniform".'
         )
     thin = np.mean(windows.rows_per_cell[criterion.tested] < MIN_WINDOW_ROWS)
-    if windows.nobs < MIN_ROWS * grid.n_groups:
+    if windows.n_used < MIN_ROWS * grid.n_groups:
         where, remedy = (" per group", "Merge groups") if grid.n_groups > 1 else ("", "Add data")
         cautions.append(
-            f"With {windows.nobs // grid.n_groups} rows{where}, fewer than {MIN_ROWS}, the test "
+            f"With {windows.n_used // grid.n_groups} rows{where}, fewer than {MIN_ROWS}, the test "
             f"can reject too often. {remedy}, or check its size with rejection_rates."
         )
     elif thin > 0.05:  # a few thin windows at the edges carry little weight
@@ -100,7 +113,7 @@ def _design_cautions(criterion: Criterion, exog: Variable, method: str) -> list[
             "not tested. Use a finer grid or a wider bandwidth."
         )
     for name, column, width in zip(exog.names, exog.values.T, windows.bandwidth, strict=True):
-        values = np.unique(column)
+        values = np.unique(column[windows.weights > 0])
         if len(values) < MIN_DISTINCT_VALUES:
             cautions.append(
                 f"{name!r} takes only {len(values)} values, and the test smooths over it as if it "
@@ -125,28 +138,46 @@ def _skewness_cautions(
     # cautioned against whatever the outcome.
     if (method == "bootstrap") == (criterion.rho_power == criterion.loss.p):
         return []
-    rows = np.median(criterion.windows.rows_per_cell[criterion.tested])
-    # An outcome far from zero is skewed about its mean only, and is then in no danger.
-    tails = -np.array([skewness(outcomes), skewness(outcomes - outcomes.mean(1)[:, None])])
-    risk = (np.abs(tails) if criterion.loss.two_sided else tails).min(axis=0)
-    remedy = 'weighting="uniform"' if method == "bootstrap" else 'method="bootstrap"'
+    remedy = "Leave the corrections on" if method == "bootstrap" else 'Use method="bootstrap"'
     return [
-        f"{name} is strongly skewed for windows of about {rows:,.0f} rows, so the test can reject "
-        f"too often: {remedy} is safer. If a few outliers are the cause, they can instead hide "
-        "every violation: check them, or transform the outcome."
-        for name, value in zip(names, risk, strict=True)
-        if value > MAX_SKEWNESS * np.sqrt(rows)
+        f"{name} is strongly skewed for windows of about {_typical_rows(criterion):,.0f} rows, so "
+        f"the test can reject too often. {remedy}."
+        for name, risk in zip(names, _risks(criterion, outcomes), strict=True)
+        if risk > MAX_SKEWNESS
     ]
 
 
-def _rarity_cautions(criterion: Criterion, outcomes: FloatArray, names: list[str]) -> list[str]:
+def _outlier_cautions(criterion: Criterion, outcomes: FloatArray, names: list[str]) -> list[str]:
+    return [
+        f"{name} has a few outliers on the side that the null allows. They distort the p-value, "
+        "and can hide every violation. Check them, or transform the outcome."
+        for name, risk in zip(names, _risks(criterion, outcomes), strict=True)
+        if risk > MAX_CORRECTED_SKEWNESS
+    ]
+
+
+def _risks(criterion: Criterion, outcomes: FloatArray) -> FloatArray:
+    """Return the skewness of a typical window's mean, towards the side that the null allows."""
+    # An outcome far from zero is skewed about its mean only, and is then in no danger.
+    tails = -np.array([skewness(outcomes), skewness(outcomes - outcomes.mean(1)[:, None])])
+    risks = (np.abs(tails) if criterion.loss.two_sided else tails).min(axis=0)
+    return risks / np.sqrt(_typical_rows(criterion))
+
+
+def _typical_rows(criterion: Criterion) -> float:
+    return float(np.median(criterion.windows.rows_per_cell[criterion.tested]))
+
+
+def _rarity_cautions(
+    criterion: Criterion, outcomes: FloatArray, names: list[str], fewest: int
+) -> list[str]:
     """Flag outcomes that are zero so often that a window's standard error rests on a few rows."""
-    rows = np.median(criterion.windows.rows_per_cell[criterion.tested])
+    rows = _typical_rows(criterion)
     if criterion.rho_power == criterion.loss.p or rows < MIN_WINDOW_ROWS:
         return []
     return [
         f"{name} is nonzero in only about {count:.1f} rows of a typical window, so the test can "
         'reject too often. Use weighting="uniform", or a wider bandwidth.'
         for name, count in zip(names, rows * np.mean(outcomes != 0, axis=1), strict=True)
-        if 0 < count < MIN_WINDOW_ROWS
+        if 0 < count < fewest
     ]

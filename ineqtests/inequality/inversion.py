@@ -1,5 +1,6 @@
 """The test at every point of a grid of parameters, with the same windows and resamples."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -11,11 +12,13 @@ import scipy
 
 from .._typing import FloatArray
 from ..base.checks import as_floats
-from ..base.columns import split_columns, to_numbers
+from ..base.columns import to_numbers
+from ..base.containers import split_columns
 from ..base.distributions import SimulatedLaw
 from ..base.domain import as_columns
 from ..base.plan import Plan
 from .bootstrap import MAX_SUMS, ContactSetBootstrap
+from .options import has_corrections
 from .statistic import Criterion, Restrictions, orient
 
 RESULT_COLUMNS = ["statistic", "pvalue", "accepted"]
@@ -83,7 +86,8 @@ def invert(
     remaining = iter(moments)
     first = next(remaining)
     sums = min(batch_size * windows.grid.size, MAX_SUMS)
-    lot_size = max(LOT_NUMBERS // (len(first) * (windows.nobs + sums) + plan.n_resamples), 1)
+    held = windows.numbers_per_column
+    lot_size = max(LOT_NUMBERS // (len(first) * (held + sums) + plan.n_resamples), 1)
     remaining = itertools.chain([first], remaining)
     statistics, pvalues = [], []
     while lot := list(itertools.islice(remaining, lot_size)):
@@ -92,7 +96,8 @@ def invert(
         estimates = [criterion.estimate(columns) for columns in lot]
         statistics += [estimate.statistic for estimate in estimates]
         if plan.method == "bootstrap":
-            draw = ContactSetBootstrap(criterion, np.array(lot), estimates)
+            bootstrap = ContactSetBootstrap(criterion, np.array(lot), estimates)
+            draw = functools.partial(bootstrap, corrections=has_corrections(plan))
             laws = map(SimulatedLaw, plan.simulate(draw, batch_size).T)
             pvalues += [law.sf(each.statistic) for law, each in zip(laws, estimates, strict=True)]
         else:

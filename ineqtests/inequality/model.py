@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 
 from .._typing import FloatArray, Seed
-from ..base.checks import check_choice, check_number, explain_keywords
+from ..base.checks import check_choice, check_flag, check_number, explain_keywords
 from ..base.distributions import NullLaw
 from ..base.domain import check_weighting
 from ..base.errors import SizeWarning, warn
@@ -20,15 +20,14 @@ from ..base.plan import Plan
 from ..base.references import cite
 from ..base.reporting import Header
 from ..base.results import HypothesisTestResults
-from . import plot, reporting
+from ..sampling import Sampling
+from . import options, plot, reporting
 from .bootstrap import ContactSetBootstrap
 from .cautions import grid_warnings, size_cautions, warn_of_untested_groups
 from .inversion import end_points, invert, moments_at, read_parameters
-from .options import evaluate_on_grid, group_codes, read_restrictions
 from .power import LocalPower, local_power
 from .results import ConfidenceSet
 from .statistic import orient
-from .windows import Windows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +42,7 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
 
     The statistic of Lee, Song and Whang integrates the ``p``-th power of a kernel estimate
     where it has the wrong sign. By default it is judged by a studentized bootstrap that
-    ignores the regions where the inequality is clearly slack. Rows must be independent.
+    ignores the regions where the inequality is clearly slack, and allows for skewness.
 
     Parameters
     ----------
@@ -73,13 +72,27 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         per bandwidth (4 for two regressors, then 3).
     by : array_like, optional
         Discrete covariates. The restriction is tested jointly within all their groups.
+    weights, clusters, strata : array_like or str, optional
+        A survey's sampling weights, primary sampling units and strata.
+    lone_clusters : {"raise", "merge"}
+        What to do with strata that hold a single cluster.
+    frequencies : array_like or str, optional
+        How many identical rows each row stands for.
+    time_series, replicate_weights
+        Not available: giving either is an error that says why.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 
+    Raises
+    ------
+    DataError
+        If a regressor is constant, the domain holds no data, or an outcome is zero throughout it.
+
     Notes
     -----
-    ``fit`` offers ``"bootstrap"`` (the default) and the paper's ``"asymptotic"``. The formulas
-    are in :doc:`/inequality`.
+    ``fit`` offers ``"bootstrap"`` (the default) and, without a survey's design, the paper's
+    ``"asymptotic"``. ``fit(corrections=False)`` leaves out the bootstrap's allowance for skewness.
+    The formulas are in :doc:`/inequality`.
 
     Examples
     --------
@@ -92,7 +105,8 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
     """
 
     title = "Functional Inequality Test"
-    inputs = {"endog": "numbers", "exog": "numbers", "by": "labels"}
+    inputs = {"endog": "numbers", "by": "labels", "frequencies": "frequencies", **Sampling.inputs}
+    options = {"bootstrap": ("corrections",)}
     bypasses = {"bootstrap": ("resample",)}
 
     def __init__(
@@ -107,15 +121,37 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         domain: Any = None,
         grid: Any = None,
         by: Any = None,
+        weights: Any = None,
+        clusters: Any = None,
+        strata: Any = None,
+        lone_clusters: str = "raise",
+        frequencies: Any = None,
+        time_series: bool = False,
+        replicate_weights: Any = None,
         missing: str = "raise",
     ) -> None:
         check_choice("restriction", restriction, reporting.WORDING)
         if not 1 <= check_number("p", p) <= MAX_P:
             raise ValueError(f"p must be at least 1 and at most {MAX_P}; got {p!r}.")
         weighting = check_weighting(weighting, WEIGHTINGS, "inverse-se")
-        super().__init__(endog, exog, missing=missing, by=by)
+        super().__init__(
+            endog,
+            exog,
+            missing=missing,
+            by=by,
+            weights=weights,
+            clusters=clusters,
+            strata=strata,
+            frequencies=frequencies,
+            replicate_weights=replicate_weights,
+        )
+        self.sampling = Sampling(
+            self.data, time_series=time_series, lone_clusters=lone_clusters, refuses=options.REFUSED
+        )
         tuning = {"bandwidth": bandwidth, "domain": domain, "grid": grid}
-        self._restrictions = read_restrictions(self.data, restriction, p, weighting, **tuning)
+        self._restrictions = options.read_restrictions(
+            self.data, self.sampling, restriction, p, weighting, **tuning
+        )
         self.null_hypothesis, self.alternative_hypothesis = reporting.hypotheses(self._restrictions)
         warn_of_untested_groups(self._restrictions)
 
@@ -125,30 +161,37 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
     def compute_statistic(self, endog: FloatArray, exog: FloatArray) -> float:
         criterion = self._restrictions.criterion
         if exog is not self.exog:
-            own, groups = criterion.windows, group_codes(self.data, len(exog))
-            windows = Windows(exog, groups, own.grid, own.bandwidth)
+            windows = criterion.windows.moved(exog, options.group_codes(self.data, len(exog)))
             criterion = dataclasses.replace(criterion, windows=windows)
         return criterion.estimate(orient(endog.T, self._restrictions.sign)).statistic
 
     def draw_statistics(self, rng: np.random.Generator, size: int, **keywords: Any) -> FloatArray:
         check_served(self, "draw_statistics", keywords.get("scheme"))
-        return self._bootstrap(rng, size)[:, 0]
+        corrections = check_flag("corrections", keywords.get("corrections", True))
+        return self._bootstrap(rng, size, corrections)[:, 0]
 
     def asymptotic_distribution(self) -> NullLaw:
+        check_served(self, "asymptotic_distribution")
         return scipy.stats.norm
 
+    def refusals(self) -> dict[str, str]:
+        reason = "the normal law is for independent, unweighted rows."
+        return {"asymptotic": reason} if self.sampling.is_survey else {}
+
     def cautions(self, plan: Plan) -> list[str]:
-        names = [repr(name) for name in self.data["endog"].names]
-        return size_cautions(self._restrictions, self._restrictions.outcomes, names, plan.method)
+        own, names = self._restrictions, [repr(name) for name in self.data["endog"].names]
+        return [*super().cautions(plan), *size_cautions(own, own.outcomes, names, plan)]
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
-        return reporting.settings(self._restrictions)
+        settings = reporting.settings(self._restrictions) | super().tuning(plan)
+        return settings | {"corrections": options.has_corrections(plan)}
 
     def citations(self, plan: Plan) -> list[str]:
         own = self._restrictions
         has_our_weighting = own.weighting == "inverse-se" and own.criterion.loss.p > 1
         is_ours = plan.method == "bootstrap" or has_our_weighting
-        return cite("lee2012testing", *["ineqtests"] * is_ours)
+        design = super().citations(plan) if options.has_clusters(self.data) else []
+        return [*cite("lee2012testing", *["ineqtests"] * is_ours), *design]
 
     def compute_process(self) -> pd.DataFrame:
         return reporting.process_frame(self._restrictions)
@@ -169,7 +212,8 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         return reporting.layer_tables(self._restrictions)
 
     def summary_notes(self, results: HypothesisTestResults) -> list[str]:
-        return [reporting.domain_note(self._restrictions)]
+        allowance = self._bootstrap.allowances[0] if options.has_corrections(results.plan) else 0
+        return [reporting.domain_note(self._restrictions), *reporting.correction_notes(allowance)]
 
     def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
         plot.plot_means(ax, self._restrictions)
@@ -207,9 +251,14 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         True
         """
         alpha = check_number("alpha", alpha, above=0, below=1)
+        if self.sampling.is_survey:
+            raise ValueError(
+                "local_power approximates the asymptotic test, which takes no weights, clusters "
+                "or strata. Simulate the power with rejection_rates."
+            )
         function = alternative if callable(alternative) else lambda *_: alternative
         grid = self._restrictions.criterion.windows.grid
-        means = evaluate_on_grid("alternative", function, grid, self.data)
+        means = options.evaluate_on_grid("alternative", function, grid, self.data)
         return local_power(self._restrictions, orient(means, self._restrictions.sign), alpha)
 
     @explain_keywords
@@ -220,6 +269,7 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         *,
         alpha: float = 0.05,
         method: str | None = None,
+        corrections: bool | None = None,
         n_resamples: int = 999,
         rng: Seed = None,
         n_jobs: int | None = None,
@@ -242,7 +292,7 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
             are crossed; or a table with one point in each row.
         alpha : float
             One minus the confidence level.
-        method, n_resamples, rng, n_jobs, progress
+        method, corrections, n_resamples, rng, n_jobs, progress
             As in `fit`.
 
         Returns
@@ -268,7 +318,7 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         if not callable(moments):
             raise TypeError(f"moments must be a function of (theta, endog, exog): {moments!r:.60}.")
         alpha = check_number("alpha", alpha, above=0, below=1)
-        plan = make_plan(self, method, n_resamples, rng, n_jobs, progress)
+        plan = make_plan(self, method, n_resamples, rng, n_jobs, progress, corrections=corrections)
         if plan.method == "bootstrap" and alpha < 1 / (n_resamples + 1):
             raise ValueError(f"{n_resamples} resamples can reject nothing at {alpha=}. Use more.")
         points = read_parameters(parameters)
@@ -279,16 +329,18 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         table = points.assign(statistic=statistics, pvalue=pvalues, accepted=pvalues > alpha)
 
         ends = np.vstack([evaluate(point) for point in points.to_numpy()[end_points(table)]])
-        cautions = size_cautions(self._restrictions, ends, ["A moment"] * len(ends), plan.method)
+        cautions = self.sampling.cautions()
+        cautions += size_cautions(self._restrictions, ends, ["A moment"] * len(ends), plan)
         settings = {"method": plan.method, **self.tuning(plan)}
         if plan.method == "bootstrap":
             settings |= {"n_resamples": plan.n_resamples, "seed": plan.seed}
-        header = {"Observations": self.nobs, "Dropped (missing)": self.n_dropped}
+        design, counts = self.sampling.header()
+        header = design, {"Observations": self.nobs, "Dropped (missing)": self.n_dropped, **counts}
         for message in cautions:
             warn(message, SizeWarning)
         for message in grid_warnings(table):
             warn(message)
-        return ConfidenceSet(table, alpha, settings, header, cautions)
+        return ConfidenceSet(table, alpha, settings, header, cautions, self.data_warnings)
 
     @functools.cached_property
     def _bootstrap(self) -> ContactSetBootstrap:

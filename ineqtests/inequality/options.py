@@ -7,26 +7,51 @@ from typing import Any
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ..base.data import Variable
+from ..base.checks import check_flag
 from ..base.domain import check_bandwidth, check_domain, check_grid, evaluate_function
 from ..base.errors import DataError
+from ..base.plan import Plan
+from ..base.variable import Variable
+from ..sampling import Sampling
+from .clusters import ClusteredWindows
 from .loss import Loss
 from .statistic import Criterion, Restrictions, orient
-from .windows import Grid, Windows, cells_per_row
+from .windows import MIN_WINDOW_ROWS, Grid, Windows, cells_per_row, split_rows
 
-#: A window with fewer rows gives wild resampled ratios, which cost the test its power.
-MIN_WINDOW_ROWS = 10
 #: A cell holds several numbers for each pair of outcomes, and for each resample of a batch.
 MAX_CELLS = 250_000
 #: So many kernel weights take over a gigabyte.
 MAX_WEIGHTS = 100_000_000
+#: The kinds of sampling that the test refuses, with the reasons.
+REFUSED = {
+    "time_series": "the standard errors behind the contact set take the rows to be independent. "
+    "For many separate series, make each a cluster.",
+    "replicate_weights": "every resample needs a standard error of its own, which they cannot "
+    "give. Pass the survey's clusters and strata.",
+}
+
+
+def has_corrections(plan: Plan) -> bool:
+    """Tell whether the floor and the skew step are used."""
+    is_wanted = check_flag("corrections", plan.options.get("corrections", True))
+    return is_wanted and plan.method == "bootstrap" and plan.variant is None
+
+
+def has_clusters(data: Mapping[str, Variable]) -> bool:
+    """Tell whether a resample must follow the design. Weights alone leave the rows independent."""
+    return "clusters" in data or "strata" in data
 
 
 def read_restrictions(
-    data: Mapping[str, Variable], sign: str, p: float, weighting: Any, **tuning: Any
+    data: Mapping[str, Variable],
+    sampling: Sampling,
+    sign: str,
+    p: float,
+    weighting: Any,
+    **tuning: Any,
 ) -> Restrictions:
     """Lay out the windows and estimate, refusing an outcome that cannot be tested."""
-    windows, tested = make_windows(data, **tuning)
+    windows, tested = make_windows(data, sampling, **tuning)
     name = weighting if isinstance(weighting, str) else "function"
     rho_power = {"inverse-se": 0, "inverse-rho": p - 1}.get(name, p)
     weights: FloatArray = np.ones((1, windows.grid.size))
@@ -62,7 +87,7 @@ def group_codes(data: Mapping[str, Variable], nobs: int) -> IntArray:
 
 
 def make_windows(
-    data: Mapping[str, Variable], bandwidth: Any, domain: Any, grid: Any
+    data: Mapping[str, Variable], sampling: Sampling, bandwidth: Any, domain: Any, grid: Any
 ) -> tuple[Windows, BoolArray]:
     """Check the arguments and fill in defaults. Return the windows, and which of them to test."""
     if "exog" not in data:
@@ -70,8 +95,9 @@ def make_windows(
     exog = data["exog"]
     exog.require_variation()
     dimension, groups = len(exog.names), group_codes(data, len(exog.values))
-    order = np.argsort(groups, kind="stable")
-    samples = np.split(exog.values[order], np.cumsum(np.bincount(groups))[:-1])
+    members = split_rows(groups)
+    used = (rows[sampling.weights[rows] > 0] for rows in members)
+    samples = [exog.values[rows] for rows in used if len(rows)]
     if not (ranges := np.max([np.ptp(sample, axis=0) for sample in samples], axis=0)).all():
         name = exog.names[ranges.argmin()]
         raise DataError(f"{name!r} is constant within each group, so leave it to by alone.")
@@ -91,9 +117,10 @@ def make_windows(
                 f"{low:g}. Pass a domain, or move a discrete regressor to by."
             )
 
-    cells = Grid(bounds, shape or default_shape(bounds, widths), len(samples))
+    cells = Grid(bounds, shape or default_shape(bounds, widths), len(members))
     _check_memory(cells, widths, len(groups))
-    windows = Windows(exog.values, groups, cells, widths)
+    layout = (exog.values, groups, cells, widths, sampling.weights)
+    windows = ClusteredWindows(*layout, sampling.design) if has_clusters(data) else Windows(*layout)
     counts = windows.rows_per_cell
     if counts.max() < 2:
         spans = ", ".join(

@@ -52,8 +52,8 @@ class Layers:
         ax.set_facecolor(plots.PALE)
         held = zip(self.regressors[2:], self.grid.axes[2:], self._held, strict=True)
         at = ", ".join(f"{name} = {in_prose(axis[index])}" for name, axis, index in held)
-        ax.set_xlabel(self.regressors[0] + f" (at {at})" * bool(at), parse_math=False)
-        ax.set_ylabel(self.regressors[1], parse_math=False)
+        ax.set_xlabel(self.regressors[0] + f" (at {at})" * bool(at))
+        ax.set_ylabel(self.regressors[1])
 
 
 def plot_means(ax: "Axes", restrictions: Restrictions) -> None:
@@ -78,7 +78,7 @@ def plot_means(ax: "Axes", restrictions: Restrictions) -> None:
         layers.draw_map(panel, mean, "Conditional mean\n(dots: band excludes 0)", colors)
         clear = np.abs(mean) > BAND * error
         panel.plot(first[clear], second[clear], "k.", markersize=2)
-        panel.set_title(label, fontsize="medium", parse_math=False)
+        panel.set_title(label, fontsize="medium")
 
 
 def _panels(ax: "Axes", count: int) -> Iterator["Axes"]:

@@ -80,7 +80,7 @@ def local_power(restrictions: Restrictions, means: FloatArray, alpha: float) -> 
     criterion, estimate = restrictions.criterion, restrictions.estimate
     labels = restrictions.data["by"].levels if "by" in restrictions.data else None
     windows, loss = criterion.windows, criterion.loss
-    mass = windows.sum(np.ones((1, windows.nobs))) * criterion.tested
+    mass = windows.moments[0] * criterion.tested
     shift = divide(means * mass * np.ones_like(estimate.sums), estimate.root_squares)
     if not loss(shift).any():
         raise ValueError(

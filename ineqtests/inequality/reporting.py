@@ -96,6 +96,12 @@ def domain_note(restrictions: Restrictions) -> str:
     return note
 
 
+def correction_notes(allowance: float) -> list[str]:
+    """Say what the corrections did, if it shows in the three decimals of a summary."""
+    note = f"To allow for skewness, the bootstrap's critical values are raised by {allowance:.3f}."
+    return [note] if round(allowance, 3) else []
+
+
 def _coordinates(restrictions: Restrictions, cells: IntArray) -> pd.DataFrame:
     points, groups = restrictions.criterion.windows.grid.points()
     frame = pd.DataFrame(points[cells], columns=restrictions.data["exog"].names)

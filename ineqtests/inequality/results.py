@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.checks import check_integer
+from ..base.reporting import Header
 from ..report import canvas
 from ..report.layout import Report, frame_table, header_table
 from .cautions import axes_at_edge, grid_warnings
@@ -35,11 +36,12 @@ class ConfidenceSet:
         table: pd.DataFrame,
         alpha: float,
         settings: dict[str, Any],
-        header: dict[str, Any],
+        header: Header,
         cautions: list[str],
+        data_warnings: tuple[str, ...] = (),
     ) -> None:
         self._table, self._alpha, self._settings = table, alpha, settings
-        self._header, self._cautions = header, cautions
+        self._header, self._cautions, self._data_warnings = header, cautions, data_warnings
         self._grid = table.drop(columns=RESULT_COLUMNS)
         self._level = f"{100 * (1 - alpha):.6g}%"
 
@@ -95,12 +97,13 @@ class ConfidenceSet:
 
         left = {"Method": self._settings["method"], "Points tested": len(self._grid)}
         left["Points in the set"] = len(self.points)
-        right = self._header | {"Bandwidth": self._settings["bandwidth"]}
+        left |= self._header[0]
+        right = self._header[1] | {"Bandwidth": self._settings["bandwidth"]}
         ends = self.bounds.reindex(self._grid.columns)
         table = {"Parameter": ends.index, "Lower": ends["lower"], "Upper": ends["upper"]}
         table |= {"Grid from": self._grid.min(), "Grid to": self._grid.max()}
         notes = grid_warnings(self._table) + self._shape_notes()
-        notes += [f"Warning: {caution}" for caution in self._cautions]
+        notes += [f"Warning: {doubt}" for doubt in [*self._data_warnings, *self._cautions]]
         if count := self._settings.get("n_resamples"):
             seed = self._settings["seed"]
             notes.append(f"{count:,} resamples shared by all points, seed {seed}.")

@@ -6,7 +6,8 @@ estimate is ``u_j = N_j / sqrt(V_jj)`` and the paper's statistic can be written:
     T = sqrt(dx / H) sum (loss(u_j) - E loss(Z)) omega_j / sqrt(sum q(r_jk) omega_j omega_k)
 
 Here ``omega_j = rho_j^p w_j``, ``r_jk`` is the correlation that ``V`` implies, ``dx`` the volume of
-a cell and ``H`` that of a window. Arrays are outcomes by cells.
+a cell and ``H`` that of a window. Arrays are outcomes by cells. In a survey ``K_i`` includes
+the sampling weight, and ``V`` squares the totals of clusters.
 """
 
 from collections.abc import Mapping
@@ -15,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import BoolArray, FloatArray
-from ..base.data import Variable
+from ..base.variable import Variable
 from ..numerics.ratios import divide
 from .loss import Loss
 from .windows import Windows
@@ -49,7 +50,7 @@ class Criterion:
     def estimate(self, outcomes: FloatArray) -> Estimate:
         """Compute the statistic of `outcomes`, which are outcomes by rows."""
         sums = self.windows.sum(outcomes)
-        root_squares = np.sqrt(self.windows.sum(outcomes**2, power=2))
+        root_squares = np.sqrt(self.windows.products(outcomes, outcomes))
         studentized = divide(sums, root_squares)
         rho = root_squares * self.tested
         weights = (rho > 0) * divide(rho, rho.max()) ** self.rho_power * self.weighting
@@ -62,7 +63,7 @@ class Criterion:
         """Return ``q(r_jk)`` as outcomes by outcomes by cells."""
         correlation = np.ones((len(outcomes), *root_squares.shape))
         for j in range(1, len(outcomes)):
-            products = self.windows.sum(outcomes[:j] * outcomes[j], power=2)
+            products = self.windows.products(outcomes[:j], outcomes[j])
             cross = divide(products, root_squares[:j] * root_squares[j])
             correlation[j, :j] = correlation[:j, j] = cross
         return self.loss.integrated_covariance(correlation, len(self.windows.bandwidth))
@@ -110,14 +111,12 @@ def orient(columns: FloatArray, sign: str) -> FloatArray:
 
 def conditional_means(windows: Windows, outcomes: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the Nadaraya-Watson estimates and their standard errors."""
-    level = outcomes.mean(axis=1, keepdims=True)
-    centred = outcomes - level
-    ones = np.ones((1, windows.nobs))
-    mass = windows.sum(ones)
+    level = np.average(outcomes, axis=1, weights=windows.weights)[:, None]
+    centred, ones, mass = outcomes - level, np.ones((1, windows.nobs)), windows.moments[0]
     means = divide(windows.sum(centred), mass)
     squared_residuals = (
-        windows.sum(centred**2, power=2)
-        - 2 * means * windows.sum(centred, power=2)
-        + means**2 * windows.sum(ones, power=2)
+        windows.products(centred, centred)
+        - 2 * means * windows.products(centred, ones)
+        + means**2 * windows.products(ones, ones)
     )
     return level + means, divide(np.sqrt(np.maximum(squared_residuals, 0)), mass)

@@ -6,21 +6,26 @@ its weights at the cells that it reaches. Memory and time are then linear in the
 and one block's resampling counts fit in the processor's cache.
 """
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
 
-from .._typing import FloatArray, IntArray
+from .._typing import BoolArray, FloatArray, IntArray
 from ..numerics.blocks import block_slices
 from ..numerics.kernels import epanechnikov
 from ..sampling.multipliers import counts_in_block, draws_per_block
 
-Kernel: TypeAlias = "FloatArray | scipy.sparse.csr_array"
+Matrix: TypeAlias = "FloatArray | scipy.sparse.csr_array"
+#: Draws the sums of some columns' terms, and of their squares, as columns by resamples by cells.
+Resampler: TypeAlias = Callable[[np.random.Generator, int], tuple[FloatArray, FloatArray]]
 
+#: A window with fewer rows gives wild resampled ratios, which cost the test its power.
+MIN_WINDOW_ROWS = 10
 #: A batch's counts for so many rows fit in the cache. The number decides what a seed gives.
 BLOCK_ROWS = 1024
 #: Below this share of nonzero weights a block is faster as a sparse matrix.
@@ -72,7 +77,7 @@ class RowBlock(NamedTuple):
 
     rows: IntArray
     cells: IntArray | slice
-    kernel: Kernel
+    kernel: Matrix
 
 
 def cells_per_row(grid: Grid, bandwidth: FloatArray) -> tuple[int, ...]:
@@ -82,31 +87,81 @@ def cells_per_row(grid: Grid, bandwidth: FloatArray) -> tuple[int, ...]:
 
 
 class Windows:
-    """The kernel weights ``K((x - X_i) / h)``, which depend on the regressors alone."""
+    """The weights ``a_i = w_i K((x - X_i) / h)`` of independent rows, with sampling weights w."""
 
     def __init__(
-        self, exog: FloatArray, groups: IntArray, grid: Grid, bandwidth: FloatArray
+        self,
+        exog: FloatArray,
+        groups: IntArray,
+        grid: Grid,
+        bandwidth: FloatArray,
+        weights: FloatArray | None = None,
     ) -> None:
-        self.nobs, self.grid, self.bandwidth = len(exog), grid, bandwidth
-        self.blocks = list(_blocks(exog, groups, grid, bandwidth))
+        self.nobs, self.groups, self.grid, self.bandwidth = len(exog), groups, grid, bandwidth
+        self.weights = np.ones(self.nobs) if weights is None else weights
+        #: The rows of positive weight. The others only keep their place in the design.
+        self.n_used = int(np.count_nonzero(self.weights))
+        #: How many numbers `resampler` holds for each column.
+        self.numbers_per_column = self.nobs
+        # In these units the midpoints are 0, 1, 2, ...
+        self._positions = (exog - grid.domain[:, 0]) / grid.step - 0.5
+        self.blocks = list(_blocks(self._positions, groups, grid, bandwidth, self.weights))
         self.rows_per_cell = np.zeros(grid.size, dtype=int)
         for _, cells, kernel in self.blocks:
             self.rows_per_cell[cells] += (kernel > 0).sum(axis=0)
 
-    def sum(self, columns: FloatArray, power: int = 1) -> FloatArray:
-        """Return ``sum_i columns[j, i] K_i(x)^power`` as columns by cells."""
-        sums = np.zeros((len(columns), self.grid.size))
-        for rows, cells, kernel in self.blocks:
-            sums[:, cells] += columns[:, rows] @ kernel**power
+    def moved(self, exog: FloatArray, groups: IntArray) -> "Windows":
+        """Return the same windows over other regressors."""
+        weights = self.weights if np.ptp(self.weights) else None
+        return Windows(exog, groups, self.grid, self.bandwidth, weights)
+
+    @functools.cached_property
+    def moments(self) -> FloatArray:
+        """The sums of the weights, of their squares and of their cubes, at each cell."""
+        sums = np.zeros((3, self.grid.size))
+        for _, cells, kernel in self.blocks:
+            squares = kernel**2
+            sums[:, cells] += [each.sum(axis=0) for each in (kernel, squares, squares * kernel)]
         return sums
 
-    def resampled_sums(
+    @functools.cached_property
+    def rows_by_group(self) -> list[IntArray]:
+        """The rows of each group."""
+        return split_rows(self.groups)
+
+    def sum(self, columns: FloatArray, power: int = 1) -> FloatArray:
+        """Return ``sum_i columns[j, i] a_i^power`` as columns by cells."""
+        sums = np.zeros((len(columns), self.grid.size))
+        for rows, cells, kernel in self.blocks:
+            sums[:, cells] += columns[:, rows] @ (kernel if power == 1 else kernel**power)
+        return sums
+
+    def count(self, marks: BoolArray) -> FloatArray:
+        """Return how many marked rows each window holds, as sets of marks by cells."""
+        counts = np.tile(self.rows_per_cell.astype(float), (len(marks), 1))
+        for rows, cells, kernel in [] if marks.all() else self.blocks:
+            counts[:, cells] -= (1.0 - marks[:, rows]) @ (kernel > 0)
+        return counts
+
+    def products(self, first: FloatArray, second: FloatArray) -> FloatArray:
+        """Return the products of two columns' terms, summed over the independent units."""
+        return self.sum(first * second, power=2)
+
+    def interpolate(self, values: FloatArray) -> FloatArray:
+        """Read values at the cells off at the rows: linearly, and flat beyond the grid's ends."""
+        last = np.subtract(self.grid.shape, 1)
+        places = np.vstack([self.groups, self._positions.clip(0, last).T])
+        tables = values.reshape(-1, *self.grid.full_shape)
+        read = functools.partial(scipy.ndimage.map_coordinates, order=1, mode="nearest")
+        return np.array([read(table, places) for table in tables])
+
+    def resampler(self, columns: FloatArray) -> Resampler:
+        """Return a function that redraws the rows. Its resamples do not depend on `columns`."""
+        return functools.partial(self._resampled_sums, columns)
+
+    def _resampled_sums(
         self, columns: FloatArray, rng: np.random.Generator, size: int
     ) -> tuple[FloatArray, FloatArray]:
-        """Return the sums of ``Y K`` and of its square in `size` resamples of the rows.
-
-        Both are columns by resamples by cells. The resamples do not depend on `columns`.
-        """
         sums, squares = np.zeros((2, len(columns), size, self.grid.size))
         for (rows, cells, kernel), counts in zip(self.blocks, self.counts(rng, size), strict=True):
             squared_kernel = kernel**2
@@ -125,15 +180,17 @@ class Windows:
             yield counts_in_block(rng, total, length).astype(float)
 
 
+def split_rows(groups: IntArray) -> list[IntArray]:
+    """Return the rows of each group."""
+    return np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+
+
 def _blocks(
-    exog: FloatArray, groups: IntArray, grid: Grid, bandwidth: FloatArray
+    position: FloatArray, groups: IntArray, grid: Grid, bandwidth: FloatArray, scales: FloatArray
 ) -> Iterator[RowBlock]:
-    spans = cells_per_row(grid, bandwidth)
-    # In these units the midpoints are 0, 1, 2, ... and a window reaches `radius` to either side.
-    position = (exog - grid.domain[:, 0]) / grid.step - 0.5
-    radius = bandwidth / grid.step / 2
+    spans, radius = cells_per_row(grid, bandwidth), bandwidth / grid.step / 2
     in_reach = (position > -radius) & (position < np.subtract(grid.shape, 1) + radius)
-    rows = np.flatnonzero(in_reach.all(axis=1))
+    rows = np.flatnonzero(in_reach.all(axis=1) & (scales > 0))
     first = np.clip(np.ceil(position[rows] - radius), 0, np.subtract(grid.shape, spans)).astype(int)
     corner = np.ravel_multi_index((groups[rows], *first.T), grid.full_shape)
     offsets = np.ravel_multi_index(np.indices((1, *spans)), grid.full_shape).ravel()
@@ -141,7 +198,7 @@ def _blocks(
 
     for block in block_slices(len(rows), budget=BLOCK_ROWS):
         members = order[block]
-        weights = np.ones((len(members), 1))
+        weights = scales[rows[members], None]
         for axis, span in enumerate(spans):
             distance = first[members, axis] - position[rows[members], axis]
             factor = 2 * epanechnikov((distance[:, None] + np.arange(span)) / radius[axis])
@@ -155,7 +212,7 @@ def _blocks(
 
 def _as_matrix(
     weights: FloatArray, corner: IntArray, offsets: IntArray, n_rows: int
-) -> tuple[IntArray, Kernel]:
+) -> tuple[IntArray, Matrix]:
     """Lay out weights, given at the cells ``corner + offsets``, over all the cells reached."""
     corners, which = np.unique(corner, return_inverse=True)
     reached = corners[:, None] + offsets

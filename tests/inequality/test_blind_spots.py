@@ -7,7 +7,7 @@ X, NOISE = np.random.default_rng(0).uniform(size=(2, 1000))
 
 
 def test_a_rare_outcome_warns_unless_the_weighting_is_uniform():
-    rare = np.resize([2.0] + [0] * 99 + [-2] + [0] * 99, 1000)
+    rare = np.resize([2.5] + [0] * 99 + [-2.5] + [0] * 99, 1000)
     with pytest.warns(it.SizeWarning, match="nonzero in only about 2"):
         it.FunctionalInequality(rare, X).fit(n_resamples=19)
     assert not it.FunctionalInequality(rare, X, weighting="uniform").fit(n_resamples=19).cautions

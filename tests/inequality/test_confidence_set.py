@@ -106,7 +106,7 @@ def test_cautions_concern_the_moments():
         return (endog <= theta) - 0.98
 
     with pytest.warns(SizeWarning, match="A moment is strongly skewed"):
-        found = LEVEL.confidence_set(quantile, np.linspace(0, 5, 26), **RUN)
+        found = LEVEL.confidence_set(quantile, np.linspace(0, 5, 26), corrections=False, **RUN)
     assert len(found.cautions) == 1
 
 

@@ -80,9 +80,6 @@ def test_a_function_is_told_what_it_must_take():
         (Y, X, {"by": np.arange(300) % 4}, None, "75 rows per group"),
         (Y, np.ceil(5 * X), {}, None, "only 5 values.*Pass it as by"),
         (Y, X, {"bandwidth": 0.02}, None, "fewer than 10 rows"),
-        (0.02 - (Y > 2), X, {}, None, 'skewed.*weighting="uniform"'),
-        ((Y > 2) - 0.02, X, {"restriction": ">="}, None, "skewed"),
-        ((Y > 2) - 0.02, X, {"restriction": "=="}, None, "skewed"),
         (0.02 - (Y > 2), X, {"weighting": "uniform"}, "asymptotic", 'skewed.*method="bootstrap"'),
         (Y, X, {"weighting": "uniform", "grid": 4}, "asymptotic", "finer grid"),
         (Y, np.ceil(12 * X), {"weighting": "uniform", "bandwidth": 2}, "asymptotic", "far apart"),
@@ -94,12 +91,20 @@ def test_doubtful_cases_warn_with_a_remedy(y, x, keywords, method, message):
     assert len(results.cautions) == 1
 
 
+@pytest.mark.parametrize(("sign", "restriction"), [(-1, "<="), (1, ">="), (1, "==")])
+def test_skewness_warns_only_without_the_corrections(sign, restriction):
+    model = FunctionalInequality(sign * ((Y > 2) - 0.02), X, restriction=restriction)
+    with pytest.warns(SizeWarning, match="skewed.*Leave the corrections on"):
+        model.fit(corrections=False, n_resamples=19)
+    assert model.fit(n_resamples=19).cautions == []
+
+
 @pytest.mark.parametrize(
     ("y", "keywords"),
     [((Y > 2) - 0.02, {}), (0.02 - (Y > 2), {"weighting": "uniform"}), (0.9 - (Y > 2), {})],
 )
 def test_harmless_skewness_passes(y, keywords):
-    assert FunctionalInequality(y, X, **keywords).fit(n_resamples=19).cautions == []
+    assert FunctionalInequality(y, X, **keywords).fit(corrections=False).cautions == []
 
 
 def test_a_group_too_small_to_test_is_named():

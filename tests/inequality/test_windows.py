@@ -71,7 +71,9 @@ def test_draws_agree_with_resampling_the_rows(monkeypatch, h, shape, p, two_side
     everywhere = np.ones(windows.grid.size)
     criterion = Criterion(windows, Loss(p, two_sided), everywhere > 0, p * uniform, everywhere)
     estimate = criterion.estimate(y.T)
-    draws = ContactSetBootstrap(criterion, y.T[None], [estimate])(np.random.default_rng(2), 5)
+    draws = ContactSetBootstrap(criterion, y.T[None], [estimate])(
+        np.random.default_rng(2), 5, False
+    )
 
     rows = np.concatenate([block.rows for block in windows.blocks])
     counts = np.hstack(list(windows.counts(np.random.default_rng(2), 5))).astype(int)

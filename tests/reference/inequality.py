@@ -117,3 +117,50 @@ def local_drifts(delta, rho, w, dx, p, equality):
 def optimal_weighting(delta, rho, p, equality):
     """Equation (3.12) and its twin for equalities, up to scale."""
     return delta**2 * rho ** -(p + 2) if equality else np.maximum(delta, 0) * rho ** -(p + 1)
+
+
+def survey_terms(y, x, h, domain, shape, w, clusters):
+    """Each cluster's total of w K Y and of w K, as points by clusters, for one outcome."""
+    points, _ = midpoints(domain, shape)
+    a = np.array([w * kernel((point - x) / h).prod(axis=1) for point in points])
+    members = np.equal.outer(clusters, np.unique(clusters))
+    return (a * y) @ members, a @ members
+
+
+def survey_draw(totals, masses, multipliers):
+    """The ratios of one resample, from totals that are centred on each window's mean."""
+    centred = totals - masses * (totals.sum(axis=1) / masses.sum(axis=1))[:, None]
+    return centred @ multipliers / np.sqrt(centred**2 @ multipliers)
+
+
+def residual_skewness(r, w):
+    return (np.sum((w * r) ** 3) / np.sum(w**3)) / (np.sum((w * r) ** 2) / np.sum(w**2)) ** 1.5
+
+
+def corrected_ratios(y, x, h, domain, shape, w, clusters=None):
+    """The ratios of one outcome before and after the floor and the skew step, and its kappa."""
+    from scipy.interpolate import RegularGridInterpolator
+
+    points, _ = midpoints(domain, shape)
+    kernels = np.array([w * kernel((point - x) / h).prod(axis=1) for point in points])
+    axes = [np.unique(column) for column in points.T]
+    surface = RegularGridInterpolator(axes, (kernels @ y / kernels.sum(axis=1)).reshape(shape))
+    r = y - surface(np.clip(x, points.min(axis=0), points.max(axis=0)))
+    kappa = residual_skewness(r, w)
+    units = np.arange(len(y)) if clusters is None else clusters
+    members = np.equal.outer(np.unique(units), units)
+    shared = residual_skewness(members @ (w * r) / (members @ w), members @ w)
+    before, after = [], []
+    for a in kernels:
+        u = t = a @ y / math.sqrt(np.sum((members @ (a * y)) ** 2))
+        if np.count_nonzero(a * y) < 10:
+            pooled = np.sum(a**2) * np.sum((w * y) ** 2) / np.sum(w**2)
+            t /= math.sqrt(max(1, pooled / np.sum((a * y) ** 2)))
+        g = max(0, -kappa) * np.sum(a**3) / np.sum(a**2) ** 1.5
+        if clusters is not None:
+            g = max(g, -2 * shared * np.sum((members @ a) ** 3) / np.sum((members @ a) ** 2) ** 1.5)
+        # The root of t = z + g (2 z^2 + 1) / 6, where that is positive.
+        roots = np.roots([g / 3, 1, g / 6 - t])
+        before.append(u)
+        after.append(roots.real.max() if t > g / 6 else 0)
+    return np.array(before), np.array(after), kappa
