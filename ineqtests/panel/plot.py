@@ -37,7 +37,7 @@ def rank_paths(ax: "Axes", averages: FloatArray, cells: Sequence[str], xlabel: s
         ax.plot(ranks[unit], color=shades.to_rgba(value), linewidth=1, marker=".", alpha=0.8)
     cells = [name.replace(", ", ",\n") for name in cells] if len(cells) > 3 else cells
     rotation = 90 if len(cells) > 8 else 0
-    ax.set_xticks(range(len(cells)), cells, parse_math=False, fontsize="small", rotation=rotation)
+    plots.label_ticks(ax.xaxis, range(len(cells)), cells, fontsize="small", rotation=rotation)
     ax.set(xlabel=xlabel, ylabel="Rank in the cell", title="Under H0 only noise makes paths cross")
     plots.color_bar(ax, shades, "Average rank")
 

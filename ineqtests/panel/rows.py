@@ -8,9 +8,11 @@ import pandas as pd
 
 from .._typing import BoolArray, FloatArray
 from ..base.checks import listing
-from ..base.data import Variable
+from ..base.dates import is_dated
 from ..base.errors import DataError, warn
-from ..base.reporting import fill_names
+from ..base.variable import Variable
+
+_NAMES_OF_TIME = ("year", "date", "time", "period")
 
 
 class PanelRows:
@@ -59,6 +61,8 @@ class PanelRows:
         keep, kept = usable[self.data["entity"].values], self.kept.copy()
         kept[self.kept] = keep
         data = {k: dataclasses.replace(v, values=v.values[keep]) for k, v in self.data.items()}
+        if (dates := data["endog"].index) is not None:
+            data["endog"] = dataclasses.replace(data["endog"], index=dates[keep])
         data["exog"].require_variation()
         return PanelRows(data, kept)
 
@@ -74,9 +78,10 @@ class PanelRows:
 
     def no_heterogeneity(self) -> DataError:
         """Explain that the regressors leave nothing of the outcome."""
+        endog, exog, time = (self.data[role].name for role in ("endog", "exog", "time"))
         return DataError(
-            fill_names("{endog} is an exact function of {exog} and {time}, ", self.data)
-            + "so nothing is left by which to rank the units. Check the outcome."
+            f"{endog!r} is an exact function of {exog!r} and {time!r}, so nothing is left by which "
+            "to rank the units. Check the outcome."
         )
 
 
@@ -91,10 +96,21 @@ def never_varies(name: str) -> DataError:
 def index_levels(sides: list[Any], entity: Any, time: Any) -> tuple[pd.Index, pd.Index]:
     """Read the units and periods from a two-level index, the units first."""
     indexes = [side.index for side in sides if isinstance(side, pd.Series | pd.DataFrame)]
-    if entity is None and time is None and indexes and indexes[0].nlevels == 2:
-        return indexes[0].get_level_values(0), indexes[0].get_level_values(1)
-    raise DataError(
-        "Pass both entity and time, or neither and give the data a two-level index, as in "
-        "data.set_index([entity, time]). To number twins or siblings as periods, use "
-        "data.groupby(entity).cumcount()."
-    )
+    if entity is not None or time is not None or not indexes or indexes[0].nlevels != 2:
+        raise DataError(
+            "Pass both entity and time, or neither and give the data a two-level index, as in "
+            "data.set_index([entity, time]). To number twins or siblings as periods, use "
+            "data.groupby(entity).cumcount()."
+        )
+    units, periods = indexes[0].get_level_values(0), indexes[0].get_level_values(1)
+    if _looks_like_time(units) and not _looks_like_time(periods):
+        warn(
+            f"The first level of the index, {units.name or 0!r}, is taken as the units and the "
+            f"second, {periods.name or 1!r}, as the periods, but they seem to be the other way "
+            "round. Pass entity and time, or call swaplevel() on the data."
+        )
+    return units, periods
+
+
+def _looks_like_time(level: pd.Index) -> bool:
+    return is_dated(level) or str(level.name).lower() in _NAMES_OF_TIME

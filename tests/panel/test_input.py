@@ -66,7 +66,7 @@ def test_a_two_level_index_gives_the_units_and_periods(name):
         (lambda d: d.assign(x=1.0), "'x' is constant"),
         (lambda d: d.assign(y=1.0), "'y' is constant"),
         (lambda d: d.assign(x=np.sqrt(d.unit)), "'x' never varies within a unit"),
-        (lambda d: d.assign(y=2 * d.x), "y is an exact function of x"),
+        (lambda d: d.assign(y=2 * d.x), "'y' is an exact function of 'x'"),
     ],
 )
 def test_unusable_panels_are_refused(build, data, spoil, message):

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._typing import FloatArray
 from ...base.checks import listing
-from ...base.data import Variable
 from ...base.errors import warn
+from ...base.variable import Variable
 from .cells import Panel, group_means, quantile_edges
 from .crossing import MIN_UNITS
 from .dependence import excess_correlation

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...base.columns import split_columns
-from ...base.data import Kind
+from ...base.containers import split_columns
 from ...base.errors import DataError
 from ...base.model import HypothesisTest
 from ...base.reporting import Header
 from ...base.results import HypothesisTestResults
+from ...base.variable import Kind
 from ..rows import PanelRows, index_levels
 
 
@@ -44,6 +44,7 @@ class PanelTest(HypothesisTest[HypothesisTestResults]):
         right["Dropped rows"] = right.pop("Dropped (missing)")
         right["Units"] = len(self.panel.units)
         right["Dropped units"] = self._n_units_given - right["Units"]
+        left["Entity"], left["Time"] = self.data["entity"].name, self.data["time"].name
         left["Periods"] = most if fewest == most else (fewest, "to", most)
         return left, right
 

@@ -10,13 +10,13 @@ import scipy
 
 from ..._typing import FloatArray
 from ...base.checks import check_choice
-from ...base.data import Kind
 from ...base.distributions import NullLaw
 from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header
 from ...base.results import HypothesisTestResults
+from ...base.variable import Kind
 from .. import plot
 from ..long.cautions import warn_of_text_periods
 from ..long.statistic import cell_averages
@@ -65,6 +65,12 @@ class LongPanelMonotonicity(PanelTest):
         regressors. ``"all-periods"`` divides the raw sum by all its periods, as in the paper.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
+
+    Raises
+    ------
+    DataError
+        If too few units are usable, a unit has two rows in one period, or the index never varies
+        within a unit.
 
     See Also
     --------

@@ -9,7 +9,6 @@ import pandas as pd
 import scipy
 
 from ..._typing import FloatArray
-from ...base.checks import check_integer
 from ...base.distributions import NullLaw
 from ...base.domain import check_bandwidth
 from ...base.errors import DataError
@@ -22,7 +21,7 @@ from .. import plot
 from ..ranks import rank_discrepancy, unit_discrepancies
 from ..short.bootstrap import SCHEMES, Structure, quantile_bandwidth
 from ..short.cautions import short_cautions
-from ..short.options import balance, by_period, check_variation, period_names
+from ..short.options import balance, by_period, check_degree, check_variation, period_names
 from ..short.statistic import PeriodWeights, Statistic, compute_statistic, default_bandwidth
 from .base import PanelTest
 
@@ -50,9 +49,16 @@ class ShortPanelMonotonicity(PanelTest):
         The standard deviation of the Gaussian kernel, in each regressor's units. By default
         ``0.5 * s * N ** (-1 / (3 + d))`` for ``d`` regressors with standard deviations ``s``.
     degree : int
-        The degree of the local polynomials that estimate the ranks.
+        The degree of the local polynomials that estimate the ranks: at most 10, with at most 100
+        terms.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
+
+    Raises
+    ------
+    DataError
+        If the units are too few or too many, a unit has two rows in one period, or a regressor
+        does not vary both within units and within periods.
 
     See Also
     --------
@@ -102,7 +108,7 @@ class ShortPanelMonotonicity(PanelTest):
         missing: str = "raise",
     ) -> None:
         super().__init__(endog, exog, entity=entity, time=time, missing=missing)
-        self._degree = check_integer("degree", degree, minimum=0)
+        self._degree = check_degree(degree, self.exog.shape[1])
         self.restrict(balance(self.panel))
         check_variation(self.panel)
         self._endog, self._exog = (

@@ -25,7 +25,7 @@ def short_cautions(rows: PanelRows, plan: Plan) -> Iterator[str]:
     tied = np.mean([pd.Series(y).duplicated(keep=False).mean() for y in periods])
     if tied > _MAX_SHARE_TIED:
         yield (
-            f"{tied:.0%} of the values of {endog.name} are tied within their period. The "
+            f"{tied:.0%} of the values of {endog.name!r} are tied within their period. The "
             "hypothesis implies a continuous outcome, so rounding alone can cause a rejection. "
             "Use unrounded values if there are any."
         )
@@ -33,7 +33,7 @@ def short_cautions(rows: PanelRows, plan: Plan) -> Iterator[str]:
         bulk = scipy.stats.iqr(np.unique(column), scale="normal")
         if column.std() > _MAX_SPREAD_OVER_BULK * bulk:
             yield (
-                f"{name} has outliers or a heavy tail, so no one bandwidth suits all its values "
+                f"{name!r} has outliers or a heavy tail, so no one bandwidth suits all its values "
                 "and the test can over-reject. Use its logarithm or its ranks, which leaves the "
                 "hypothesis as it is."
             )

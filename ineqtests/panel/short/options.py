@@ -1,17 +1,34 @@
 """The rows that a short panel's test can use, arranged by period."""
 
+import math
+
 import numpy as np
 import scipy
 
 from ..._typing import FloatArray
-from ...base.checks import listing
+from ...base.checks import check_integer, listing
 from ...base.errors import DataError
 from ..long.crossing import MIN_PERIODS as LONG_PERIODS
 from ..rows import PanelRows, never_varies
 
 #: Fewer leave a unit almost no neighbours. At most, two N x N matrices take 1.2 GB.
 _MIN_UNITS, _MAX_UNITS = 20, 10_000
+#: Higher powers are collinear to rounding error, and each term takes up to 20 MB in every fit.
+_MAX_DEGREE, _MAX_TERMS = 10, 100
 USE_LONG = "For many periods and transitory shocks, use LongPanelMonotonicity."
+
+
+def check_degree(degree: int, n_regressors: int) -> int:
+    """Return the degree of the local polynomials, if they are small enough to be fitted."""
+    degree = check_integer("degree", degree, minimum=0)
+    if degree > _MAX_DEGREE:
+        raise ValueError(f"degree must be at most {_MAX_DEGREE}; got {degree}.")
+    if (n_terms := math.comb(degree + n_regressors, degree)) > _MAX_TERMS:
+        raise ValueError(
+            f"degree={degree} in {n_regressors:,} regressors makes {n_terms:,} terms, and the "
+            f"limit is {_MAX_TERMS}. Use a lower degree or fewer regressors."
+        )
+    return degree
 
 
 def balance(rows: PanelRows) -> PanelRows:
