@@ -18,7 +18,8 @@ def words(results):
 def test_the_location_and_the_summary_give_the_largest_violation():
     results = fit(DATA, by="cell")
     row = results.process.nlargest(1, "ratio").iloc[0]
-    where = {"cell": row.cell, "z": (0, 1), "t": row.treatment, "y": (row.start, row.stop)}
+    where = {"cell": row.cell, "z from": 0, "z to": 1, "t": row.treatment}
+    where |= {"y from": row.start, "y to": row.stop}
     assert (results.location, results.statistic) == (where, row.ratio)
     assert f"where cell = {row.cell}, the share with t = {row.treatment} and y" in words(results)
     assert f"by {row.violation:.3f}" in words(results)
@@ -31,7 +32,7 @@ def test_categories_give_the_order_and_come_back_as_labels():
     named["t"] = pd.cut(data.t, 3, labels=sizes)
     results = fit(named)
     assert results.statistic == fit(data.assign(y=named.y.cat.codes)).statistic
-    assert set(results.location["y"]) <= set(grades)
+    assert results.location["y from"] in grades
     assert set(results.process.start) == set(grades)
     ticks = results.plot(ax=Figure().add_subplot()).axes[0].get_xticklabels()
     assert [tick.get_text() for tick in ticks] == grades

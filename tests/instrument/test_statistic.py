@@ -31,7 +31,7 @@ def as_designed(data, keywords):
         ({}, {}),
         ({}, {"trim": 0.4, "weights": "w"}),
         ({"doses": 4}, {"clusters": "psu"}),
-        ({}, {"propensity": "x + psu", "strata": "stratum"}),
+        ({}, {"propensity": "x + stratum", "strata": "stratum"}),
         ({"values": 3, "doses": 3}, {"by": "cell", "propensity": "x", **SURVEY}),
     ],
 )

@@ -63,11 +63,14 @@ def peak(evidence: Evidence) -> dict[str, Any]:
 def location(evidence: Evidence) -> dict[str, Any]:
     """Return the peak under the users' names."""
     row, data = peak(evidence), evidence.data
+    instrument, outcome = data["instrument"].name, data["endog"].name
     cell = {data["by"].name: row["cell"]} if "by" in data else {}
     return cell | {
-        data["instrument"].name: (row["lower"], row["higher"]),
+        f"{instrument} from": row["lower"],
+        f"{instrument} to": row["higher"],
         data["exog"].name: row["treatment"],
-        data["endog"].name: (row["start"], row["stop"]),
+        f"{outcome} from": row["start"],
+        f"{outcome} to": row["stop"],
     }
 
 
