@@ -102,6 +102,14 @@ def villages(rng: Generator, count: int, offered: float, n_cells: int = 1) -> Te
     return Test(noise + taste, taste > 0, instrument=offer, clusters=village, by=by)
 
 
+def schools(rng: Generator) -> Test:
+    """Grades on a scale of six, with a cell that cuts across the schools."""
+    school = np.repeat(np.arange(56), rng.integers(15, 45, 56))
+    taste, noise = rng.normal(size=(2, len(school))) + 0.7 * rng.normal(size=(2, 56))[:, school]
+    grade, sex = np.digitize(noise, [-1.5, -0.7, 0, 0.7, 1.5]), rng.integers(2, size=len(school))
+    return Test(grade, taste > 0, instrument=school % 4, clusters=school, by=sex)
+
+
 def counts_and_doses(rng: Generator) -> Test:
     x, taste = rng.normal(size=(900, 2)), rng.normal(size=900)
     arm = (np.outer(x @ [0.8, -0.4], [0, 1, 2]) + rng.gumbel(size=(900, 3))).argmax(axis=1)
@@ -147,11 +155,11 @@ def violated(rng: Generator, mean: Any = 0.0, spread: float = 1.0, shares: Any =
     return Test(y, treated, instrument=offer)
 
 
-def direct_effect(rng: Generator, effect: float) -> Test:
+def direct_effect(rng: Generator, effect: float, **design: Any) -> Test:
     taste, noise = rng.normal(size=(2, 1000))
     offer = rng.integers(2, size=1000)
     treated = taste + 0.8 * offer > 0.4
-    return Test(treated + noise + effect * offer, treated, instrument=offer)
+    return Test(treated + noise + effect * offer, treated, instrument=offer, **design)
 
 
 def design(name: str, make: Any, *arguments: Any, kind: str = "null", **keywords: Any) -> Design:
@@ -168,6 +176,8 @@ held_out = functools.partial(design, kind="held out")
 false = functools.partial(design, kind="false")
 CARD = ("card", "lwage", "educ >= 16", "nearc4", "black + south + smsa + south66 + smsa66")
 WEALTH = ("401ksubs", "nettfa", "pira", "e401k", "inc + age + marr + fsize")
+VILLAGE = np.arange(1000) % 48
+NESTED = {"clusters": VILLAGE, "by": VILLAGE % 4}
 SPIKES = {"mean": [-1, -0.5, 0, 0.5, 1], "spread": 0.125, "shares": [0.15, 0.2, 0.3, 0.2, 0.15]}
 
 DESIGNS = [
@@ -181,9 +191,12 @@ DESIGNS = [
     design("propensity, n = 500", confounded, "propensity", 500),
     design("four doses, n = 500", plain, doses=4),
     design("compliers at high outcomes only, n = 500", partial_contact),
+    design("four cells of 12 villages, half of them offered", villages, 48, 0.5, 4),
     held_out("survey of 10 strata and 50 clusters, lognormal with zeros", survey),
     held_out("10 of 30 unequal villages offered", villages, 30, 1 / 3),
-    held_out("four cells of 12 villages, half of them offered", villages, 48, 0.5, 4),
+    held_out("three cells of 20 villages, 30% of them offered", villages, 60, 0.3, 3),
+    held_out("six cells of 8 villages, half of them offered", villages, 48, 0.5, 6),
+    held_out("four values of the instrument, 14 schools each, two cells", schools),
     held_out("counts, three doses, three values, propensity, n = 900", counts_and_doses),
     held_out("5% treated, weights that follow the outcome, n = 1,500", rare_treatment),
     held_out("15 small cells, n = 600", confounded, "by", 600, 15),
@@ -197,4 +210,7 @@ DESIGNS = [
     false("spiked density, n = 600", violated, **SPIKES),
     false("direct effect of 0.6 sd, 31% compliers, n = 1,000", direct_effect, 0.6),
     false("direct effect of 1 sd, 31% compliers, n = 1,000", direct_effect, 1.0),
+    false("effect of 1 sd, in 48 clusters", direct_effect, 1.0, clusters=VILLAGE),
+    false("effect of 1 sd, in four cells", direct_effect, 1.0, by=VILLAGE % 4),
+    false("effect of 1 sd, in four cells of 12 clusters", direct_effect, 1.0, **NESTED),
 ]

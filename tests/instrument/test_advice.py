@@ -17,6 +17,7 @@ DOSES = experiment(doses=3)
 TEXT = DOSES.assign(t=np.array(["none", "some", "much"])[DOSES.t])
 CURVED = experiment(n=2000, compliance=0)
 CURVED["z"] = np.random.default_rng(0).logistic(size=2000) < CURVED.x**2 / 2 - 0.5
+NESTED = DATA.assign(cell=np.digitize(DATA.psu, [3, 12]))
 SEPARATED = DATA.assign(x=(DATA.index < 20) * DATA.z)
 
 #: A part of the message, the call that raises it, and a call for each step that it advises.
@@ -67,6 +68,12 @@ ADVICE = [
         "make each series a cluster",
         lambda: fit(DATA, time_series=True),
         lambda: fit(DATA, clusters="psu"),
+    ),
+    (
+        "where cell = 0 rests on",
+        lambda: fit(NESTED, by="cell", clusters="psu"),
+        lambda: fit(NESTED, by="I(cell > 1)", clusters="psu"),
+        lambda: fit(NESTED.query("cell > 0"), by="cell", clusters="psu"),
     ),
     (
         "I(x ** 2)",

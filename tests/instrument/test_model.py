@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-import ineqtests as it
 from tests.instrument.samples import build, experiment, fit
 
 DATA = experiment(direct=1.5)
@@ -113,11 +112,3 @@ def test_the_process_plot_peaks_at_the_statistic(spoil):
 def test_unusable_input_is_refused(keywords, message):
     with pytest.raises(ValueError, match=message):
         build(DATA, **keywords)
-
-
-def test_a_cell_of_few_clusters_warns_if_it_decides():
-    data = DATA.assign(cell=DATA.psu < 4)
-    with pytest.warns(it.SizeWarning, match="too few clusters"):
-        fit(
-            data.assign(y=data.y + data.z * np.where(data.cell, 9, -1.5)), by="cell", clusters="psu"
-        )

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import ineqtests as it
+from ineqtests.causal.instrument.covariance import normal_multipliers
 from tests.helpers import assert_rate
 from tests.instrument.samples import SURVEY, build, experiment, fit
 from tests.reference import instrument as reference
@@ -55,8 +56,7 @@ def test_every_inequality_equals_the_literal_one(shape, keywords, decimals):
 def test_the_draws_have_the_law_of_literal_multipliers(values, keywords):
     data = experiment(values=values).round({"y": 0})
     model, rng = build(data, **keywords), np.random.default_rng(0)
-    degrees = model.sampling.degrees_of_freedom if "clusters" in keywords else None
-    literal = reference.draws(as_designed(data, keywords), rng, 20_000, degrees)
+    literal = reference.draws(as_designed(data, keywords), rng, 20_000, "clusters" in keywords)
     assert scipy.stats.ks_2samp(model.draw_statistics(rng, 20_000), literal).pvalue > 0.001
 
 
@@ -71,16 +71,18 @@ def test_a_violation_is_a_regression_coefficient_with_at_least_its_clustered_err
 
 
 @pytest.mark.parametrize("keywords", [{}, {"by": "cell", "propensity": "x"}])
-def test_half_samples_give_the_errors_and_draws_of_their_design(keywords):
+def test_half_samples_give_the_errors_and_multipliers_of_their_design(keywords):
     data = experiment().assign(stratum=lambda d: d.psu // 2).round({"y": 0})
     signs = scipy.linalg.hadamard(16)[1 + data.stratum] * (-1) ** data.psu.to_numpy()[:, None]
     replicates = {"replicate_weights": data[["w"]].to_numpy() * (1 + signs)}
     halves = build(data, weights="w", replicate_scale=1 / 16, **replicates, **keywords)
-    results = halves.fit(n_resamples=4000, rng=0)
-    designed = build(data, **SURVEY, **keywords).fit(n_resamples=4000, rng=0)
-    assert_allclose(results.process.se, designed.process.se)
-    medians = [np.median(each.null_distribution) for each in (results, designed)]
-    assert_allclose(*medians, rtol=0.05)
+    models, rng = (halves, build(data, **SURVEY, **keywords)), np.random.default_rng(0)
+    assert_allclose(*(model.fit(n_resamples=9).process.se for model in models))
+    terms = data.w * (data.y - np.average(data.y, weights=data.w)) / data.w.sum()
+    for sampling in (model.sampling for model in models):
+        multipliers = normal_multipliers(sampling.design, rng, 10_000)[:, sampling.design.units]
+        error = sampling.standard_error(data.y.to_numpy())
+        assert_allclose(np.std(multipliers @ terms.to_numpy()), error, rtol=0.03)
 
 
 COVARIATES = ["black", "south", "smsa", "south66", "smsa66"]

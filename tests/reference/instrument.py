@@ -34,10 +34,11 @@ def cluster_terms(influence, data):
     )
 
 
-def comparison(data, used, higher, covariates, trim):
+def comparison(data, lower, higher, covariates, trim):
     """Return the violations, their errors and scales, and each cluster's part in their draws."""
+    used = lower | higher
     y, t, w = (data[name].to_numpy()[used] for name in "ytw")
-    z = (data.z[used] == higher).to_numpy(float)
+    z = 1.0 * higher[used]
     x = np.column_stack([np.ones(len(y)), data.loc[used, covariates]]).astype(float)
     p = sm.GLM(z, x, sm.families.Binomial(), var_weights=w).fit(tol=1e-13).fittedvalues
     v = p * (1 - p)
@@ -62,20 +63,32 @@ def comparison(data, used, higher, covariates, trim):
     return np.array(violations), errors, scales, terms * floor
 
 
-def inequalities(data, covariates=(), trim=0.15):
-    """Join the comparisons of a frame with the columns y, t, z, cell, w, psu and stratum."""
-    parts = []
+def comparisons(data):
+    """Yield each comparison's two sides, from the columns y, t, z, cell, w, psu and stratum."""
     for cell in sorted(set(data.cell)):
-        for lower, higher in pairwise(sorted(set(data.z))):
-            sides = [((data.cell == cell) & (data.z == z)).to_numpy() for z in (lower, higher)]
+        for values in pairwise(sorted(set(data.z))):
+            sides = [((data.cell == cell) & (data.z == z)).to_numpy() for z in values]
             if min(map(sum, sides)) >= 10:
-                parts.append(comparison(data, sides[0] | sides[1], higher, list(covariates), trim))
+                yield sides
+
+
+def inequalities(data, covariates=(), trim=0.15):
+    parts = [comparison(data, *sides, list(covariates), trim) for sides in comparisons(data)]
     return [np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)]
 
 
-def draws(data, rng, size, degrees=None):
-    violations, errors, scales, terms = inequalities(data)
-    binding = violations >= -math.sqrt(math.log(math.log(len(data)))) * errors
-    ratios = rng.normal(size=(size, len(terms))) @ terms[:, binding] / scales[binding]
-    factors = 1 if degrees is None else np.sqrt(degrees / rng.chisquare(degrees, size))
-    return ratios.max(axis=1).clip(0) * factors
+def degrees_of_freedom(side):
+    shares = side.groupby("psu").w.sum() / side.w.sum()
+    return (len(shares) - side.stratum.nunique()) / (len(shares) * sum(shares**2))
+
+
+def draws(data, rng, size, clustered):
+    """Draw the statistic, where any clusters hold rows of both sides."""
+    multipliers, peaks = rng.normal(size=(size, data.psu.nunique())), []
+    for sides in comparisons(data):
+        violations, errors, scales, terms = comparison(data, *sides, [], 0.15)
+        binding = violations >= -math.sqrt(math.log(math.log(len(data)))) * errors
+        peak = (multipliers @ terms[:, binding] / scales[binding]).max(axis=1, initial=0)
+        degrees = min(degrees_of_freedom(data[side]) for side in sides)
+        peaks.append(peak * np.sqrt(degrees / rng.chisquare(degrees, size)) ** clustered)
+    return np.max(peaks, axis=0)

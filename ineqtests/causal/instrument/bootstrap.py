@@ -24,7 +24,7 @@ class MultiplierBootstrap:
         self._contacts = [_Contact(each, slack) for each in inequalities]
         self._design = sampling.design
         is_clustered = not evidence.data.keys().isdisjoint({"clusters", "replicate_weights"})
-        self._degrees = sampling.degrees_of_freedom if is_clustered else None
+        self._degrees = evidence.degrees[:, None] if is_clustered else None
         # Comparisons that share no row, cluster or stratum need only their own covariance matrix.
         is_linked = is_clustered or "strata" in evidence.data
         is_linked |= sum(len(each.changes.rows) for each in inequalities) > evidence.n_compared
@@ -36,15 +36,15 @@ class MultiplierBootstrap:
 
     def __call__(self, rng: np.random.Generator, size: int) -> FloatArray:
         sizes = [size] if self._roots else block_sizes(size, len(self._design.units), _BUDGET)
-        draws = np.concatenate([self._block(rng, count) for count in sizes])
-        if self._degrees is None:
-            return draws
-        # Variances from a few clusters are uncertain, which gives the ratios Student's tails.
-        return draws * np.sqrt(self._degrees / rng.chisquare(self._degrees, size))
+        peaks = np.hstack([self._peaks(rng, count) for count in sizes])
+        if self._degrees is not None:
+            # A variance from a few clusters is uncertain, which gives its ratios Student's tails.
+            peaks *= np.sqrt(self._degrees / rng.chisquare(self._degrees, peaks.shape))
+        return peaks.max(axis=0)
 
-    def _block(self, rng: np.random.Generator, size: int) -> FloatArray:
+    def _peaks(self, rng: np.random.Generator, size: int) -> FloatArray:
         pairs = zip(self._contacts, self._draw_changes(rng, size), strict=True)
-        return np.max([contact.largest(changes) for contact, changes in pairs], axis=0)
+        return np.array([contact.largest(changes) for contact, changes in pairs])
 
     def _draw_changes(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
         for root in self._roots:

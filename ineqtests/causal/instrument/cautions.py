@@ -10,8 +10,10 @@ from ...sampling.balance import balance_cautions
 from .evidence import Evidence, value_names
 from .options import FEWEST_ROWS
 
-#: A first stage this many standard errors below zero is seldom chance: one time in 40 at most.
+#: An instrument that has compliers hardly ever shows a first stage so many errors below zero.
 _WRONG_WAY = 2.0
+#: With fewer, Student's 5% critical value is over a fifth above the normal one.
+_FEW_DEGREES = 5
 #: A minority of the rows may not stand for the sample.
 _LEAST_COMPARED = 0.5
 
@@ -38,10 +40,16 @@ def warn_of_data(evidence: Evidence) -> None:
 
 def size_cautions(evidence: Evidence) -> Iterator[str]:
     """Warn of too few clusters, of an instrument that points down, and of a poor propensity."""
-    sampling, deciding = evidence.sampling, evidence.inequalities[evidence.deciding]
-    # The draws have the whole sample's degrees of freedom, which one cell's may fall short of.
-    own = map(sampling.design.degrees_of_freedom, deciding.sides(deciding.bins.highs))
-    yield from sampling.cautions(min(sampling.degrees_of_freedom, *own))
+    sampling, fewest = evidence.sampling, int(evidence.degrees.argmin())
+    found = sampling.cautions()
+    if not found and "by" in evidence.data and evidence.degrees[fewest] < _FEW_DEGREES:
+        found = [
+            f"The comparison {evidence.name(evidence.pairs[fewest])} rests on "
+            f"{evidence.degrees[fewest]:.1f} degrees of freedom, too few clusters or rows of "
+            "appreciable weight, so the p-value is rough and the whole test has little power. "
+            "Merge its cell with another, or leave it out."
+        ]
+    yield from found
     yield from _order_cautions(evidence)
     if "propensity" in evidence.data:
         for each in evidence.inequalities:

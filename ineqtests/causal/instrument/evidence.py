@@ -15,8 +15,8 @@ from .statistic import Inequalities
 class Evidence:
     """The `inequalities` of each of the `pairs`, whose largest ratios are the `peaks`.
 
-    `deciding` is the position of the highest peak, and `outer` holds the codes of the treatment's
-    lowest and highest levels.
+    `deciding` is the position of the highest peak, `degrees` has each pair's degrees of freedom,
+    and `outer` the codes of the treatment's lowest and highest levels.
     """
 
     def __init__(
@@ -37,19 +37,25 @@ class Evidence:
         ]
         self.peaks = np.array([each.ratios.max() for each in self.inequalities]).clip(0)
         self.deciding, self.statistic = int(self.peaks.argmax()), float(self.peaks.max())
+        self.degrees = np.array([e.degrees_of_freedom(sampling.design) for e in self.inequalities])
         is_compared = np.zeros(len(endog), dtype=bool)
         for each in self.inequalities:
             is_compared[each.propensity.rows] = True
         self.n_compared = int(is_compared.sum())
 
-    def where(self, pair: Pair) -> str:
+    def name(self, pair: Pair) -> str:
+        """Name a comparison inside a sentence."""
+        lower, higher = value_names(self.data["instrument"])[pair.step : pair.step + 2]
+        return f"from {lower} to {higher}{self._where(pair)}"
+
+    def _where(self, pair: Pair) -> str:
         """Name a pair's cell as the end of a phrase, or return nothing if there are no cells."""
         by = self.data.get("by")
         return f" where {by.name} = {pair.cell}" if by else ""
 
     def _reweight(self, pair: Pair) -> Propensity:
         values = value_names(self.data["instrument"])
-        names = [values[step] + self.where(pair) for step in (pair.step + 1, pair.step)]
+        names = [values[step] + self._where(pair) for step in (pair.step + 1, pair.step)]
         covariates = self.data.get("propensity")
         return Propensity([pair.higher, pair.lower], names, self.sampling.weights, covariates)
 

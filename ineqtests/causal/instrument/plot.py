@@ -7,7 +7,6 @@ import numpy as np
 from ..._typing import FloatArray
 from ...report import plots
 from .evidence import Evidence, value_names
-from .reporting import comparison_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +50,7 @@ def densities(ax: "Axes", evidence: Evidence) -> None:
     ax.margins(y=0.12)
     ax.yaxis.set_major_formatter(lambda share, _: f"{abs(share):.3g}")
     ax.set(xlabel=data["endog"].name, ylabel="Share of the instrument's group")
-    ax.set_title(f"Outcomes by treatment, {comparison_name(evidence, pair)}")
+    ax.set_title(f"Outcomes by treatment, {evidence.name(pair)}")
 
 
 def ratios(ax: "Axes", evidence: Evidence, critical: float) -> None:
@@ -73,7 +72,7 @@ def ratios(ax: "Axes", evidence: Evidence, critical: float) -> None:
         ax.axhline(ratio[is_middle].max(), label=label, **plots.line_style(2))
     plots.critical_line(ax, critical)
     ax.set(xlabel=data["endog"].name, ylabel="Largest violation, in standard errors")
-    ax.set_title(f"Evidence {comparison_name(evidence, evidence.pairs[evidence.deciding])}")
+    ax.set_title(f"Evidence {evidence.name(evidence.pairs[evidence.deciding])}")
 
 
 def _bar_edges(endog: FloatArray) -> FloatArray:

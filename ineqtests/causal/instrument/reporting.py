@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...report.cells import in_prose
 from ...sampling.balance import balance_note
-from .evidence import Evidence, value_names
+from .evidence import Evidence
 from .options import FEWEST_ROWS, Pair
 from .statistic import Inequalities
 
@@ -85,15 +85,9 @@ def violation_note(evidence: Evidence) -> str:
     inequalities = evidence.inequalities[evidence.deciding]
     moves = "rises" if inequalities.runs.signs[inequalities.ratios.argmax()] > 0 else "falls"
     return (
-        f"The strongest evidence: {comparison_name(evidence, pair)}, the share with {event} "
+        f"The strongest evidence: {evidence.name(pair)}, the share with {event} "
         f"{moves} by {row['violation']:.3f}, which a valid instrument cannot cause."
     )
-
-
-def comparison_name(evidence: Evidence, pair: Pair) -> str:
-    """Name a comparison inside a sentence."""
-    lower, higher = value_names(evidence.data["instrument"])[pair.step : pair.step + 2]
-    return f"from {lower} to {higher}{evidence.where(pair)}"
 
 
 def comparison_table(evidence: Evidence) -> pd.DataFrame:
@@ -113,6 +107,8 @@ def comparison_table(evidence: Evidence) -> pd.DataFrame:
 
 def notes(evidence: Evidence) -> Iterator[str]:
     """Say what was left out, how well the propensity did, and what the test cannot see."""
+    if not evidence.statistic:
+        yield "Every inequality holds in the sample."
     if len(evidence.pairs) > _MOST_SHOWN:
         yield (
             f"The table has the {_MOST_SHOWN} strongest of {len(evidence.pairs):,} comparisons; "

@@ -128,6 +128,14 @@ class Inequalities:
             sides.append(BinnedMeans(table, bins, propensity.shares(rows), rows))
         return sides
 
+    def degrees_of_freedom(self, design: Design) -> float:
+        """Return the fewer of the sides' if they share clusters, or else Welch's combination."""
+        own = np.array([design.degrees_of_freedom(side) for side in self.sides(self.bins.highs)])
+        if design.n_shared(self.propensity.groups):
+            return float(own.min())
+        parts = 1 / np.array(self.propensity.sizes)
+        return min(design.most_degrees, float(parts.sum() ** 2 / np.sum(parts**2 / own)))
+
     def first_stage(self) -> tuple[float, float]:
         """Return the mean number of levels that the higher value adds, and its standard error."""
         steps = self.bins.levels.astype(float)
