@@ -4,7 +4,7 @@ from .models.cir import CIRGoodnessOfFit
 from .models.empirical import GoodnessOfFit
 from .models.kernel import KernelGoodnessOfFit
 from .models.khmaladze import KhmaladzeGoodnessOfFit
-from .results import GoodnessOfFitResults
+from .results import GoodnessOfFitResults, MaximumLikelihoodResults
 
 __all__ = [
     "CIRGoodnessOfFit",
@@ -12,4 +12,5 @@ __all__ = [
     "GoodnessOfFitResults",
     "KernelGoodnessOfFit",
     "KhmaladzeGoodnessOfFit",
+    "MaximumLikelihoodResults",
 ]

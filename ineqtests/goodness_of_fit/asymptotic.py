@@ -17,6 +17,8 @@ import scipy
 from .._typing import FloatArray
 from ..numerics import durbin
 from ..numerics.ranks import dense_at_ends
+from ..report.cells import in_words
+from .facts import facts_of
 from .law import NonRegularError, StandardLaw, estimation_effect
 
 # An odd number of cells keeps the grid off the median, where the Laplace process has no variance.
@@ -33,10 +35,19 @@ def effect_on_grid(law: StandardLaw) -> tuple[FloatArray, FloatArray]:
 
 def irregularity(law: StandardLaw) -> str | None:
     """Say why the limit theory does not apply to a fitted law, if it does not."""
+    if not law.free or facts_of(law.dist).is_regular(law.free, *law.shapes):
+        return None
+    return _find_irregularity(law)
+
+
+@lru_cache(maxsize=32)
+def _find_irregularity(law: StandardLaw) -> str | None:
     try:
         effect_on_grid(law)
     except NonRegularError as error:
-        return f"{law.dist.name!r} is not a regular family here: {error}."
+        limits = [f"{name} runs to {value:.2g}" for name, value in law.runaways().items()]
+        cause = f"{in_words(limits)}, towards a limit of the family" if limits else error
+        return f"{law.dist.name!r} is not a regular family here: {cause}."
     return None
 
 

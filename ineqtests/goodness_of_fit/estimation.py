@@ -4,7 +4,7 @@ Common families have a closed form or a one-dimensional solve. The rest are stan
 climbed numerically, and an answer counts only if the score vanishes there.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._typing import FloatArray
+from .._typing import BoolArray, FloatArray
 from ..numerics.ranks import spaced_ranks
 from .facts import EstimationError, Facts, Parameters, facts_of
-from .law import StandardLaw, shape_names
-from .likelihood import Likelihood, maximize
+from .law import FrozenLaw, StandardLaw, shape_names
+from .likelihood import Likelihood, ScaleAndShapes, maximize
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,16 @@ class Family:
     dist: Any
     fixed: Parameters
     customary: Parameters = field(default_factory=dict)
+    #: The one law that is meant, if it has methods of its own.
+    frozen: Any = None
+
+    @property
+    def is_discrete(self) -> bool:
+        return isinstance(self.dist, scipy.stats.rv_discrete)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return (*shape_names(self.dist), "loc", "scale")
+        return (*shape_names(self.dist), "loc", *([] if self.is_discrete else ["scale"]))
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -42,6 +48,10 @@ class Family:
 
     def law(self, parameters: Parameters) -> StandardLaw:
         shapes = tuple(float(parameters[name]) for name in shape_names(self.dist))
+        if self.frozen is not None:
+            return FrozenLaw(
+                self.dist, shapes, (), self.frozen, self.fixed["loc"], self.fixed["scale"]
+            )
         return StandardLaw(self.dist, shapes, self.free)
 
 
@@ -55,22 +65,56 @@ class Estimate:
     slopes: FloatArray
 
     def standardize(self, y: FloatArray, x: FloatArray) -> FloatArray:
-        return (y - self.loc - x @ self.slopes) / self.scale
+        z = (y - self.loc - x @ self.slopes) / self.scale
+        return (z + np.pi) % (2 * np.pi) - np.pi if self.law.wraps else z
+
+
+def name_parameters(family: Family, found: Estimate, regressors: Sequence[str]) -> Parameters:
+    """Return the family's parameters, then the slopes, by name."""
+    own = zip(family.names, [*found.law.shapes, found.loc, found.scale], strict=False)
+    slopes = [f"{name} (slope)" if name in family.names else name for name in regressors]
+    return dict(own) | dict(zip(slopes, found.slopes.tolist(), strict=True))
+
+
+def reach_of(family: Family) -> tuple[FloatArray, BoolArray]:
+    """Return the ends of all that the free parameters can produce, and whether each is possible."""
+    if "loc" in family.free:
+        return np.array([-np.inf, np.inf]), np.zeros(2, dtype=bool)
+    shapes = shape_names(family.dist)
+    guess = 0.5 if family.is_discrete else 1.5
+    law = family.law({name: family.fixed.get(name, guess) for name in shapes})
+    is_known = all(name in family.fixed for name in shapes) or family.is_discrete
+    ends = np.array(law.support if is_known else (family.dist.a, family.dist.b), dtype=float)
+    if family.is_discrete:
+        return family.fixed["loc"] + ends, np.isfinite(ends)
+    reached = np.isfinite(ends)
+    if family.free:
+        reached &= np.isfinite(law.logpdf(ends))
+    if "scale" in family.free:
+        # A free scale can stretch an end of the support, or shrink it to the origin.
+        reached &= ends == 0
+        ends = np.where(ends * [-1, 1] > 0, [-np.inf, np.inf], 0.0)
+    return family.fixed["loc"] + family.fixed.get("scale", 1.0) * ends, reached
 
 
 def estimate(
-    family: Family, y: FloatArray, x: FloatArray, near: Estimate | None = None
+    family: Family,
+    y: FloatArray,
+    x: FloatArray,
+    near: Estimate | None = None,
+    weights: FloatArray | None = None,
 ) -> Estimate:
     """Fit `family` to the errors of a regression on `x`, which may have no columns.
 
-    A numerical search starts from the shapes of `near`, if given.
+    A numerical search starts from the shapes of `near`, if given. Only the linear fits take
+    `weights`.
     """
     facts, fixed = family.facts, family.fixed
     if not family.free and not x.size:
         return _assemble(family, {})
     with np.errstate(all="ignore"):
         if facts.power:
-            fit = _fit_linear(family, y, x, facts.power)
+            fit = _fit_linear(family, y, x, facts.power, weights)
         elif not x.size and facts.solve and (found := facts.solve(y, fixed)):
             fit = _assemble(family, found)
         elif limit := _normal_end(family, y, x):
@@ -85,7 +129,9 @@ def estimate(
 
 def _assemble(family: Family, found: Parameters) -> Estimate:
     values = {**found, **family.fixed}
-    return Estimate(family.law(values), float(values["loc"]), float(values["scale"]), np.empty(0))
+    return Estimate(
+        family.law(values), float(values["loc"]), float(values.get("scale", 1)), np.empty(0)
+    )
 
 
 class _Frame:
@@ -135,9 +181,14 @@ def _least_deviations(y: FloatArray, design: FloatArray, rounds: int = 500) -> F
     return coefficients
 
 
-def _fit_linear(family: Family, y: FloatArray, x: FloatArray, power: int) -> Estimate:
+def _fit_linear(
+    family: Family, y: FloatArray, x: FloatArray, power: int, weights: FloatArray | None
+) -> Estimate:
     """Fit a law whose log density is a power of the residual."""
     frame = _Frame(family, y, x)
+    if weights is not None:
+        roots = weights ** (1 / power)
+        frame.y, frame.design = frame.y * roots, frame.design * roots[:, None]
     if power == 2:
         coefficients = np.linalg.lstsq(frame.design, frame.y)[0]
     else:
@@ -166,16 +217,36 @@ def _fit_numerically(
 ) -> Estimate:
     frame = _Frame(family, y, x)
     frame.recenter(_least_deviations(frame.y, frame.design, rounds=15))
+    best, highest = None, -np.inf
     for law, loc, scale in _starts(family, frame, near):
-        # Outliers can make a light-tailed law far wider than the typical residual.
-        width = scale * law.center_and_spread[1]
-        likelihood = Likelihood(frame.y / width, frame.design, law, scale / width)
-        coefficients = np.zeros(frame.design.shape[1])
-        coefficients[: int(frame.intercept)] = loc / width
-        if (found := maximize(likelihood, likelihood.start(coefficients))) is not None:
-            slopes, scale, law = likelihood.unpack(found)
-            return frame.restore(width * slopes, width * scale, law)
-    raise EstimationError
+        found, height, has_converged = _climb(frame, law, loc, scale)
+        if has_converged:
+            return found
+        if height > highest:
+            best, highest = found, height
+    raise EstimationError(best)
+
+
+def _climb(
+    frame: _Frame, law: StandardLaw, loc: float, scale: float
+) -> tuple[Estimate, float, bool]:
+    """Return where a search ends, its log-likelihood, and whether the score vanishes there."""
+    # Outliers can make a light-tailed law far wider than the typical residual.
+    width = scale * law.center_and_spread[1]
+    y, coordinates = frame.y / width, ScaleAndShapes(law, scale / width)
+
+    def terms(index: FloatArray, rest: FloatArray) -> FloatArray:
+        scale, law = coordinates.unpack(rest)
+        return law.logpdf((y - index) / scale) - np.log(scale)
+
+    p = frame.design.shape[1]
+    start = np.r_[np.zeros(p), coordinates.start]
+    start[: int(frame.intercept)] = loc / width
+    likelihood = Likelihood(terms, frame.design, np.ones(len(y)))
+    vector, has_converged = maximize(likelihood, start)
+    scale, law = coordinates.unpack(vector[p:])
+    found = frame.restore(width * vector[:p], width * scale, law)
+    return found, likelihood(vector) - len(y) * np.log(width), has_converged
 
 
 def _starts(
@@ -200,14 +271,14 @@ def _starts(
 
     if near is not None and near.law.free == family.free:
         yield matched(near.law)
-    if len(held) == len(names) or family.facts.starts_anywhere:
-        yield matched(family.law(dict.fromkeys(names, 1.5) | held))
+    if len(held) == len(names) or family.facts.start:
+        yield matched(family.law(dict(zip(names, family.facts.start, strict=False)) | held))
     if hasattr(family.dist, "fit"):
         options = {f"f{name}": value for name, value in held.items()}
         options |= ({} if frame.intercept else {"floc": 0.0}) | ({"fscale": scale} if scale else {})
         rough = None
         # The caller's filters may turn one of SciPy's warnings into an error.
-        with suppress(RuntimeError, ValueError, Warning):
+        with suppress(ArithmeticError, RuntimeError, ValueError, Warning):
             rough = family.dist.fit(sample, **options)
         if rough is not None:
             yield family.law(dict(zip(names, rough, strict=False))), rough[-2], rough[-1]

@@ -1,112 +1,224 @@
-"""From the arguments to a fitted law, by way of checks that the data can belong to it."""
+"""The arguments of the constructors, checked against each other."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from .._typing import BoolArray
-from ..base.checks import check_choice, check_number, listing, suggestion
-from ..base.data import Variable
+from ..base.checks import check_choice, check_number, suggestion
 from ..base.errors import DataError
-from .cir import DiffusionFit
+from ..base.variable import Variable
+from ..sampling import Sampling
+from .conditional import Linkage
 from .estimation import Family
-from .facts import FACTS, EstimationError, facts_of
-from .fitted import ContinuousFit
+from .facts import FACTS, facts_of
 from .law import shape_names
+from .quadratic import Clusters
+from .recording import DIRECTIONS
 from .stable import STABLE
+from .statistic import SIGNS, STATISTICS
 
-#: Three parameters are fitted to the steps, and fewer than this leave next to nothing to test.
-_FEWEST_STEPS = 10
-
-
-def fit_family(data: Mapping[str, Variable], dist: Any, fixed: Any) -> ContinuousFit:
-    """Fit the family that the arguments name to a model's data."""
-    endog, exog = data["endog"], data.get("exog")
-    family = _read_family(dist, fixed, exog is not None)
-    _check_rows(family, endog, exog)
-    x, names = (exog.values, exog.names) if exog else (None, ())
-    try:
-        return ContinuousFit(family, endog.values, x, names)
-    except EstimationError:
-        free = family.free
-        advice = f'Hold a parameter, as in fixed={{"{free[0]}": ...}}, or c' if free else "C"
-        raise DataError(
-            f"Maximum likelihood did not converge for {family.dist.name!r}. The likelihood may "
-            "keep rising towards a limit of the family or an end of its support. "
-            f"{advice}hoose another family."
-        ) from None
+#: With so many clusters a 5% test already rejects only 2% of true nulls, and has little power.
+_FEWEST_CLUSTERS = 10
+_REFUSED_DESIGNS = {
+    "replicate_weights": "the level of this test has been measured only with clusters and strata. "
+    "Pass those, or weights alone if the rows are independent."
+}
 
 
-def fit_diffusion(rates: Variable, kept: BoolArray, dt: float) -> DiffusionFit:
-    """Fit the Cox-Ingersoll-Ross diffusion to the rates that were `kept` of a series."""
-    if (steps := np.count_nonzero(kept[1:] & kept[:-1])) < _FEWEST_STEPS:
-        raise DataError(
-            f"Too few rows: the test needs at least {_FEWEST_STEPS} pairs of consecutive "
-            f"rates, and {rates.name!r} has {steps}. Use a longer series."
+class GeneralizedLinear(NamedTuple):
+    """A value of ``dist`` under which the regressors move the family's mean."""
+
+    name: str
+    linkage: Linkage
+
+
+class Rounding(NamedTuple):
+    """The argument ``rounding``. A unit of None is to be found from the data."""
+
+    unit: float | None
+    direction: str
+
+
+def read_rounding(rounding: Any) -> Rounding | None:
+    """Read a unit or "auto", alone or with a direction."""
+    if rounding is None:
+        return None
+    is_pair = isinstance(rounding, tuple | list) and len(rounding) == 2
+    unit, direction = rounding if is_pair else (rounding, "nearest")
+    check_choice("The direction of rounding", direction, DIRECTIONS)
+    if not isinstance(unit, str):
+        return Rounding(check_number("The unit of rounding", unit, above=0), direction)
+    if unit != "auto":
+        raise ValueError(
+            'rounding must be a unit such as 0.1, "auto", or either with a direction, as in '
+            f'(1, "down"); got {rounding!r}.'
         )
-    rates.require_variation()
-    if count := np.count_nonzero(rates.values <= 0):
-        raise DataError(
-            f"{rates.name!r} is zero or negative in {count:,} rows, outside (0, inf), the "
-            "support of a Cox-Ingersoll-Ross diffusion. Test a period with positive rates."
-        )
-    fitted = DiffusionFit(rates.values, np.flatnonzero(kept), dt)
-    # The noise of a step is then under a ten-thousandth of the rate.
-    if fitted.transition.precision * rates.values.mean() > 1e9:
-        raise DataError(
-            f"{rates.name!r} is an almost exact function of its last value, so there are no "
-            "random steps to test. Check that it is not a trend or an index."
-        )
-    return fitted
+    return Rounding(None, direction)
 
 
-def _read_family(dist: Any, fixed: Any, has_regressors: bool) -> Family:
+def read_statistic(
+    statistic: str | None, alternative: str, obstacle: str | None, is_glm: bool
+) -> str:
+    """Return the statistic. An `obstacle` says what the data have that rules out the supremum."""
+    check_choice("alternative", alternative, SIGNS)
+    if statistic is None:
+        statistic = "ad" if obstacle or (is_glm and alternative == "two-sided") else "ks"
+    if check_choice("statistic", statistic, STATISTICS) == "ks" and obstacle:
+        raise ValueError(
+            f'statistic="ks" needs exact, independent values, and these data have {obstacle}. Use '
+            'statistic="ad" or "cvm".'
+        )
+    if statistic != "ks" and alternative != "two-sided":
+        raise ValueError(
+            f"statistic={statistic!r} counts gaps of either sign. Leave out alternative, which "
+            'belongs to statistic="ks".'
+        )
+    return statistic
+
+
+def unpack_censored(data: Any, *row_inputs: Any) -> tuple[Any, pd.Series]:
+    """Return the values of a ``scipy.stats.CensoredData``, and which of them are censored."""
+    if any(each is not None for each in row_inputs):
+        raise ValueError(
+            "CensoredData does not keep the order of its rows, so no other column can be matched "
+            "to it. Pass the values, and mark the rows with censored."
+        )
+    # The class offers no public way to read its values.
+    parts = {name.lstrip("_"): values for name, values in vars(data).items()}
+    if len(parts["left"]) or len(parts["interval"]):
+        raise DataError(
+            "Only censoring on the right can be tested: for other kinds the data do not show how "
+            "a row came to be censored, on which the null law depends. If the intervals are equal "
+            "bins, pass their midpoints with rounding."
+        )
+    values = np.r_[parts["uncensored"], parts["right"]]
+    return values, pd.Series(np.arange(len(values)) >= len(parts["uncensored"]), name="censored")
+
+
+def read_censored(censored: Variable, used: BoolArray | slice) -> BoolArray | None:
+    """Mark the censored rows among those used, if there are any."""
+    flags = censored.values[used]
+    if (odd := flags[(flags != 0) & (flags != 1)]).size:
+        raise DataError(
+            f"{censored.name!r} must be True or 1 where a row is censored and False or 0 "
+            f"elsewhere, but it holds {odd[0]:g}. For a top code, pass outcome >= code."
+        )
+    return flags == 1 if flags.any() else None
+
+
+def read_sampling(
+    data: Mapping[str, Variable],
+    time_series: bool,
+    block_length: float | None,
+    lone_clusters: str,
+    replicate_scale: float | None,
+) -> tuple[Sampling, Clusters] | None:
+    """Return the sampling and its independent sets of rows, unless the rows are just those."""
+    is_plain = (time_series, block_length, lone_clusters, replicate_scale) == (
+        False,
+        None,
+        "raise",
+        None,
+    )
+    if is_plain and not data.keys() & Sampling.inputs.keys():
+        return None
+    n = len(data["endog"].values)
+    if time_series and block_length is None:
+        block_length = n / round(np.sqrt(n))
+    sampling = Sampling(
+        data,
+        time_series=time_series,
+        block_length=block_length,
+        lone_clusters=lone_clusters,
+        replicate_scale=replicate_scale,
+        refuses=_REFUSED_DESIGNS,
+    )
+    if sampling.has_independent_rows:
+        return None
+    if block_length is None:
+        design = sampling.design
+        units = design.units[sampling.weights > 0]
+        clusters = Clusters(units, design.part_of_unit, design.part_sizes)
+    else:
+        count = round(n / block_length)
+        clusters = Clusters(
+            np.arange(n) * count // n, np.zeros(count, dtype=int), np.array([count])
+        )
+    if clusters.count < _FEWEST_CLUSTERS:
+        raise DataError(
+            f"The test needs at least {_FEWEST_CLUSTERS} {unit_name(sampling)}, and these data "
+            f"have {clusters.count}. With fewer it could hardly ever reject; only more data help."
+        )
+    return sampling, clusters
+
+
+def unit_name(sampling: Sampling) -> str:
+    """Name the independent sets of rows that `Clusters.count` counts."""
+    if sampling.time_series:
+        return "blocks of the series"
+    settings = sampling.settings()
+    name = "clusters" if "n_clusters" in settings else "rows"
+    return name + ", less one for each further stratum" * (settings["n_strata"] > 1)
+
+
+def read_family(dist: Any, fixed: Any, has_regressors: bool) -> Family:
+    """Return the family that ``dist`` names, with the parameters that it is to hold."""
     if isinstance(dist, str):
         dist = _look_up(dist)
     unfrozen = getattr(dist, "dist", dist)
-    if isinstance(unfrozen, scipy.stats.rv_discrete):
-        raise ValueError(
-            f"{unfrozen.name!r} is a discrete family, and these tests need a continuous one. "
-            "For counts, use a chi-squared test such as scipy.stats.chisquare."
-        )
-    if not (unfrozen is STABLE or isinstance(unfrozen, scipy.stats.rv_continuous)):
-        raise ValueError(
-            'dist must be a name such as "gamma", a continuous family such as scipy.stats.gamma, '
-            f"or a frozen distribution such as scipy.stats.gamma(2); got {dist!r}."
-        )
-    names = Family(unfrozen, {}).names
+    _check_kind(dist, unfrozen)
+    bare = Family(unfrozen, {})
     if unfrozen is not dist:
         if fixed:
             raise ValueError(
                 "A frozen distribution already fixes every parameter. Leave out fixed, or pass "
                 f"dist={unfrozen.name!r} to estimate the others."
             )
-        fixed = {"loc": 0, "scale": 1} | dict(zip(names, dist.args, strict=False)) | dist.kwds
+        fixed = {name: value for name, value in [("loc", 0), ("scale", 1)] if name in bare.names}
+        fixed |= dict(zip(bare.names, dist.args, strict=False)) | dist.kwds
     if not isinstance(fixed, Mapping | None):
         raise ValueError(f'fixed must be a dict such as {{"loc": 0}}; got {fixed!r}.')
     given = dict(fixed or {})
     for name in given:
-        check_choice(f"For {unfrozen.name!r}, each key of fixed", name, names)
-    defaults = {} if has_regressors else _customary_values(unfrozen)
+        check_choice(f"For {unfrozen.name!r}, each key of fixed", name, bare.names)
+    defaults = _customary_values(bare, has_regressors)
     defaults = {name: value for name, value in defaults.items() if name not in given}
-    values = {
-        name: _fixed_value(name, value, unfrozen)
-        for name, value in given.items()
-        if value is not None
-    }
-    family = Family(unfrozen, values | defaults, defaults)
+    values = defaults | {k: _fixed_value(k, v, unfrozen) for k, v in given.items() if v is not None}
+    frozen = None
+    if isinstance(unfrozen, scipy.stats.rv_continuous) and len(values) == len(bare.names):
+        frozen = unfrozen(**values) if unfrozen is dist else dist
+    family = Family(unfrozen, values, defaults, frozen)
     _check_shapes(family)
+    if family.is_discrete:
+        _check_counts(family, has_regressors)
     return family
 
 
-def _fixed_value(name: str, value: Any, dist: Any) -> float:
-    is_open_end = (
-        facts_of(dist).has_open_ends and name in shape_names(dist) and value in (-np.inf, np.inf)
+def _check_kind(dist: Any, unfrozen: Any) -> None:
+    if unfrozen is STABLE or isinstance(
+        unfrozen, scipy.stats.rv_continuous | scipy.stats.rv_discrete
+    ):
+        return
+    if hasattr(dist, "iccdf"):
+        raise ValueError(
+            "SciPy's newer distribution classes, such as scipy.stats.Normal, are not supported. "
+            'Pass a classic family, as in dist="norm", or a law such as scipy.stats.norm(0, 1).'
+        )
+    raise ValueError(
+        'dist must be a name such as "gamma", a family such as scipy.stats.gamma, or a frozen '
+        f"distribution such as scipy.stats.gamma(2); got {dist!r}."
     )
-    lowest = 0 if name == "scale" else -np.inf
-    return float(value) if is_open_end else check_number(f"The fixed {name}", value, above=lowest)
+
+
+def _fixed_value(name: str, value: Any, dist: Any) -> float:
+    may_be_infinite = facts_of(dist).has_open_ends and name in shape_names(dist)
+    if may_be_infinite and value in (-np.inf, np.inf):
+        return float(value)
+    return check_number(f"The fixed {name}", value, above=0 if name == "scale" else -np.inf)
 
 
 def _look_up(name: str) -> Any:
@@ -119,77 +231,46 @@ def _look_up(name: str) -> Any:
     meant = next((key for key, facts in FACTS.items() if name.lower() in facts.aliases), name)
     hint = suggestion(meant, [*known, "stable"])
     raise ValueError(
-        "dist must be 'stable' or name a continuous family of scipy.stats, such as 'norm', "
-        f"'expon', 'gamma', 'lognorm' or 'weibull_min'; got {name!r}.{hint}"
+        "dist must be 'stable' or name a family of scipy.stats, such as 'norm', 'expon', 'gamma', "
+        f"'lognorm', 'weibull_min', 'poisson' or 'nbinom'; got {name!r}.{hint}"
     )
 
 
-def _customary_values(dist: Any) -> dict[str, float]:
-    """Keep laws of positive amounts on the half-line, and laws of shares on the unit interval."""
-    if dist.a >= 0 and dist.b == np.inf:
+def _customary_values(family: Family, has_regressors: bool) -> dict[str, float]:
+    """Keep counts and positive amounts on the half-line, and shares on the unit interval."""
+    dist, values = family.dist, dict(family.facts.customary)
+    if family.is_discrete:
         return {"loc": 0.0}
-    return {"loc": 0.0, "scale": 1.0} if (dist.a, dist.b) == (0, 1) and dist.shapes else {}
+    if has_regressors:
+        return values
+    if dist.a >= 0 and dist.b == np.inf:
+        return values | {"loc": 0.0}
+    return {"loc": 0.0, "scale": 1.0} if (dist.a, dist.b) == (0, 1) and dist.shapes else values
 
 
 def _check_shapes(family: Family) -> None:
-    shapes = {name: family.fixed.get(name) for name in family.names[:-2]}
-    if None not in shapes.values() and np.isnan(family.law(family.fixed).support[0]):
-        valid = family.facts.valid_shapes
-        raise ValueError(f"{shapes} is not a valid shape for {family.dist.name!r}.{valid}")
     if reason := family.facts.refusal(family.free):
-        raise ValueError(reason)
+        raise ValueError(f"{family.dist.name!r} cannot be tested as given. {reason}")
+    held = {name: family.fixed[name] for name in shape_names(family.dist) if name in family.fixed}
+    # Every shape of the counts that can be fitted may be a half, whatever the others are.
+    if len(held) == len(shape_names(family.dist)) or family.facts.shapes_at:
+        law = family.law(dict.fromkeys(family.free, 0.5) | held)
+        if np.isnan(law.support[0]):
+            valid = family.facts.valid_shapes
+            raise ValueError(f"{held} is not a valid shape for {family.dist.name!r}.{valid}")
 
 
-def _check_support(family: Family, endog: Variable) -> None:
-    """Refuse data that no choice of the free parameters can produce."""
+def _check_counts(family: Family, has_regressors: bool) -> None:
+    name = family.dist.name
     if "loc" in family.free:
-        return
-    shapes = family.names[:-2]
-    law = family.law({name: family.fixed.get(name, 1.5) for name in shapes})
-    known = all(name in family.fixed for name in shapes)
-    ends = np.array(law.support if known else (family.dist.a, family.dist.b), dtype=float)
-    reached = np.isfinite(law.logpdf(ends)) | (not family.free)
-    if "scale" in family.free:
-        # A free scale can stretch an end of the support, or shrink it to the origin.
-        movable = ends != 0
-        ends = np.where(ends * [-1, 1] > 0, [-np.inf, np.inf], 0.0)
-        reached &= ~movable
-    lower, upper = family.fixed["loc"] + family.fixed.get("scale", 1.0) * ends
-    y = endog.values
-    outside = (y < lower) | (y > upper) | np.isin(y, np.array([lower, upper])[~reached])
-    if outside.any():
-        closed = reached & np.isfinite(ends)
-        support = f"{'[' if closed[0] else '('}{lower:g}, {upper:g}{']' if closed[1] else ')'}"
-        raise DataError(
-            f"{endog.name!r} has {outside.sum():,} of {len(y):,} values, such as "
-            f"{y[outside][0]:g}, outside {support}, the support of {family.dist.name!r}. Choose "
-            'another family, or move the support with fixed={"loc": ...}.'
+        raise ValueError(f"The loc of {name!r} cannot be estimated. Hold it at a whole number.")
+    if family.free and not family.facts.shapes_at:
+        raise ValueError(
+            "The discrete families that can be fitted are 'poisson', 'nbinom', 'geom' and 'binom'. "
+            f"To test one law of {name!r}, freeze it or fix every parameter."
         )
-
-
-def _check_rows(family: Family, endog: Variable, exog: Variable | None) -> None:
-    """Refuse data that leave the parameters undetermined, or nothing to test."""
-    nobs, count = len(endog.values), len(family.free) + (len(exog.names) if exog else 0)
-    if nobs < count + 3:
-        raise DataError(
-            f"Too few rows: with {count} estimated parameters the test needs at least "
-            f"{count + 3}, and there are {nobs}. Add data, or hold parameters with fixed."
-        )
-    endog.require_variation()
-    if exog is None:
-        _check_support(family, endog)
-        return
-    columns = np.c_[exog.values, endog.values - family.fixed.get("loc", 0.0)]
-    columns -= columns.mean(axis=0) * ("loc" in family.free)
-    *pivots, unexplained = np.abs(np.diag(np.linalg.qr(columns / np.abs(columns).max(axis=0), "r")))
-    # Least squares loses half its digits at the first bound, and nearly all at the second.
-    if redundant := [name for name, pivot in zip(exog.names, pivots, strict=True) if pivot < 1e-8]:
-        raise DataError(
-            f"The regressors are collinear: the others determine {listing(redundant)}. "
-            "Leave those out."
-        )
-    if unexplained < 1e-11:
-        raise DataError(
-            f"The regressors fit {endog.name!r} exactly, so there are no errors to test. Check "
-            "that the outcome is not among them."
+    if has_regressors and not (family.facts.takes_regressors and family.names[-2] in family.free):
+        raise ValueError(
+            "Counts with regressors need dist='poisson' or dist='nbinom', of which only n may be "
+            'fixed. For the geometric law from zero, use the second with fixed={"n": 1}.'
         )

@@ -95,6 +95,9 @@ class SymmetricStable:
         tail = np.exp(_look_up(x, alpha, 2))
         return np.where(x < 0, tail, 1 - tail)
 
+    def sf(self, x: FloatArray, alpha: float) -> FloatArray:
+        return self.cdf(-x, alpha)
+
     def ppf(self, q: FloatArray, alpha: float) -> FloatArray:
         if alpha == 2:
             return np.sqrt(2) * scipy.special.ndtri(q)

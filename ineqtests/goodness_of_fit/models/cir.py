@@ -13,8 +13,8 @@ from ...base.reporting import Header
 from ..asymptotic import brownian_tail
 from ..cautions import diffusion_cautions
 from ..cir import DiffusionFit, compensated_path
+from ..fitting import fit_diffusion
 from ..martingale import DEFAULT_TRIM
-from ..options import fit_diffusion
 from ..plot import series_in_band
 from ..reporting import AT_BOUND
 from ..results import GoodnessOfFitResults
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class CIRGoodnessOfFit(FittedLawTest[DiffusionFit]):
+class CIRGoodnessOfFit(FittedLawTest[DiffusionFit, GoodnessOfFitResults]):
     """Test that a rate follows dr = kappa (theta - r) dt + sigma sqrt(r) dW.
 
     Each rate is passed through its fitted distribution given the one before. Khmaladze's
@@ -68,6 +68,8 @@ class CIRGoodnessOfFit(FittedLawTest[DiffusionFit]):
     null_hypothesis = "{endog} is a Cox-Ingersoll-Ross diffusion."
     alternative_hypothesis = "The steps of {endog} do not have the Cox-Ingersoll-Ross law."
     default_method = "asymptotic"
+    results_class = GoodnessOfFitResults
+    is_series = True
 
     def __init__(
         self, endog: Any, exog: None = None, *, dt: float = 1.0, missing: str = "raise"

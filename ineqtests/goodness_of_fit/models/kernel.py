@@ -19,7 +19,7 @@ from ...base.reporting import Header
 from ..fitted import ContinuousFit
 from ..kernel import PARTS, KernelTransform
 from ..plot import path_in_band
-from ..results import GoodnessOfFitResults
+from ..results import MaximumLikelihoodResults
 from ..statistic import Path
 from .base import FamilyTest
 
@@ -31,7 +31,7 @@ _DOMAINS = {"cf": (0.0, 3.0), "mgf": (-5.0, 0.0), "uniform-cf": (0.0, 10.0)}
 _GRID_POINTS = 61
 
 
-class KernelGoodnessOfFit(FamilyTest):
+class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
     """Test of a parametric family through its characteristic or moment generating function.
 
     The kernel is integrated against Khmaladze's compensated empirical process, which removes
@@ -40,8 +40,8 @@ class KernelGoodnessOfFit(FamilyTest):
 
     Parameters
     ----------
-    endog, exog, dist, fixed, missing
-        As in `GoodnessOfFit`. The family must be regular.
+    endog, exog, dist, fixed, frequencies, missing
+        As in `GoodnessOfFit`. The family must be continuous and regular.
     kernel : {"cf", "mgf", "uniform-cf"}
         exp(itx); exp(tx), for ``dist="expon"`` only; or exp(it F(x)), with F the fitted
         distribution function.
@@ -59,7 +59,7 @@ class KernelGoodnessOfFit(FamilyTest):
     The methods of `fit` are ``"asymptotic"``, the default, and a parametric ``"bootstrap"``.
     The asymptotic ``approximation`` is ``"rice"`` where the process is real and smooth, and
     otherwise ``"limit"``, which takes ``n_resamples`` draws of the limiting process.
-    The results also have ``params``.
+    The results also have ``params``, ``bse``, ``llf`` and ``aic``.
 
     For a family on the positive half-line that has a shape, such as the gamma, ``"cf"`` uses the
     characteristic function of the logarithm.
@@ -93,6 +93,7 @@ class KernelGoodnessOfFit(FamilyTest):
         part: str = "modulus",
         domain: tuple[float, float] | None = None,
         weighting: str | Callable[..., ArrayLike] | None = None,
+        frequencies: Any = None,
         missing: str = "raise",
     ) -> None:
         self._kernel = check_choice("kernel", kernel, _DOMAINS)
@@ -102,11 +103,11 @@ class KernelGoodnessOfFit(FamilyTest):
         default = "inverse-se" if kernel == "mgf" else "uniform"
         weighting = check_weighting(weighting, ("uniform", "inverse-se"), default)
         self._weighting = "custom" if callable(weighting) else weighting
-        super().__init__(endog, exog, dist, fixed, missing)
+        super().__init__(endog, exog, frequencies=frequencies, missing=missing)
+        self.fitted = self.fit_regular(dist, fixed)
         if kernel == "mgf":
             self._check_mgf()
             self._part = "real"
-        self.require_regular()
         grid = np.linspace(low, high, _GRID_POINTS)
         weights = _weights_on(grid, weighting)
         self._transform = KernelTransform(self.fitted.law, kernel, self._part, grid, weights)
@@ -161,13 +162,13 @@ class KernelGoodnessOfFit(FamilyTest):
         path = self.observed_path
         return {"t": float(path.points[path.supremum(self.side)[1]])}
 
-    def summary_header(self, results: GoodnessOfFitResults) -> Header:
+    def summary_header(self, results: MaximumLikelihoodResults) -> Header:
         left, right = super().summary_header(results)
         kernel = self._kernel if self._kernel == "mgf" else f"{self._kernel} ({self._part})"
         domain = "{:g} to {:g}".format(*self._domain)
         return left | {"Kernel": kernel, "Weighting": self._weighting}, right | {"Domain": domain}
 
-    def plot_process(self, ax: "Axes", results: GoodnessOfFitResults) -> None:
+    def plot_process(self, ax: "Axes", results: MaximumLikelihoodResults) -> None:
         side = "greater" if self._part == "modulus" else "two-sided"
         path_in_band(ax, self.observed_path, side, results.critical_value(0.05))
         ax.set_xlabel("Argument t of the kernel")

@@ -13,12 +13,12 @@ from ..asymptotic import brownian_tail
 from ..cautions import ONE_SIDED_TRANSFORM
 from ..fitted import ContinuousFit
 from ..martingale import DEFAULT_TRIM, exponential_path, general_path, least_squares_path
-from ..results import GoodnessOfFitResults
+from ..results import MaximumLikelihoodResults
 from ..statistic import SIGNS, Path
 from .base import FamilyTest
 
 
-class KhmaladzeGoodnessOfFit(FamilyTest):
+class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
     """Test of a parametric family whose critical values are the same for every family.
 
     Khmaladze's transform removes the effect of estimation from the empirical process. What is
@@ -26,8 +26,8 @@ class KhmaladzeGoodnessOfFit(FamilyTest):
 
     Parameters
     ----------
-    endog, exog, dist, fixed, missing
-        As in `GoodnessOfFit`. The family must be regular.
+    endog, exog, dist, fixed, frequencies, missing
+        As in `GoodnessOfFit`. The family must be continuous and regular.
     alternative : {"two-sided", "greater", "less"}
         Which excursions count: both, the positive or the negative.
     trim : float, optional
@@ -40,7 +40,7 @@ class KhmaladzeGoodnessOfFit(FamilyTest):
     Notes
     -----
     The methods of `fit` are ``"asymptotic"``, the default, and a parametric ``"bootstrap"``.
-    The results also have ``params``.
+    The results also have ``params``, ``bse``, ``llf`` and ``aic``.
 
     The transform reads the data from left to right, so a sample and its mirror image give
     different results. Where the direction of a departure is unknown, prefer `GoodnessOfFit`.
@@ -71,12 +71,13 @@ class KhmaladzeGoodnessOfFit(FamilyTest):
         alternative: str = "two-sided",
         trim: float | None = None,
         compensator: str = "exact",
+        frequencies: Any = None,
         missing: str = "raise",
     ) -> None:
         self.side = check_choice("alternative", alternative, SIGNS)
         self._compensator = check_choice("compensator", compensator, ("exact", "rls"))
-        super().__init__(endog, exog, dist, fixed, missing)
-        self.require_regular()
+        super().__init__(endog, exog, frequencies=frequencies, missing=missing)
+        self.fitted = self.fit_regular(dist, fixed)
         family = self.fitted.family
         self._is_exponential = family.facts.is_exponential and family.free == ("scale",)
         if self._is_exponential and trim in (None, 1):
@@ -112,7 +113,7 @@ class KhmaladzeGoodnessOfFit(FamilyTest):
             return papers + cite("bai2003testing")
         return papers if self._is_exponential else papers + cite("ineqtests")
 
-    def summary_header(self, results: GoodnessOfFitResults) -> Header:
+    def summary_header(self, results: MaximumLikelihoodResults) -> Header:
         left, right = super().summary_header(results)
         left |= {"Compensator": self._compensator, "Trimmed at": self._trim}
         return left, right | {"Alternative": self.side}
