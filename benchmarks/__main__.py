@@ -3,11 +3,7 @@
 import argparse
 import dataclasses
 import importlib
-import platform
-import re
 import warnings
-from collections.abc import Iterator
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -16,48 +12,44 @@ import pandas as pd
 
 import ineqtests as it
 
+from . import storage
+
 HERE = Path(__file__).parent
 STUDIES = ("size", "replication", "speed")
 
 
-def rows_of(study: str, family: str, quick: bool, only: str) -> Iterator[dict[str, Any]]:
-    module = importlib.import_module(f"benchmarks.{family}.{study}")
-    if study == "size":
-        chosen = [design for design in module.DESIGNS if only in f"{design.test} {design.name}"]
-        return (design.run(quick) for design in chosen)
-    return ({"kind": type(row).__name__, **dataclasses.asdict(row)} for row in module.run(quick))
+def run_designs(family: str, arguments: argparse.Namespace) -> None:
+    """Store each row as it ends, and pass over those that this very commit has made."""
+    designs = importlib.import_module(f"benchmarks.{family}.size").DESIGNS
+    commit, stored = "" if arguments.quick else storage.commit(), storage.read("size", family)
+    if not arguments.missing:
+        stored = stored[(stored["commit"] == commit) & (not commit.endswith("+"))]
+    done = set(zip(stored["test"], stored["design"], strict=True))
+    for design in designs:
+        if (design.test, design.name) in done or arguments.only not in design.title:
+            continue
+        row = design.run(arguments.quick)
+        show(row)
+        if not arguments.quick:
+            storage.add_design(family, row | {"commit": commit}, designs)
 
 
-def store(study: str, family: str, table: pd.DataFrame, only: str) -> None:
-    path = HERE / "results" / f"{study}-{family}.csv"
-    if only:
-        # Keep the other designs' rows, in the order in which the designs are listed.
-        designs = importlib.import_module(f"benchmarks.{family}.size").DESIGNS
-        known = pd.concat([table, pd.read_csv(path)]) if path.exists() else table
-        order = pd.DataFrame([(d.test, d.name) for d in designs], columns=["test", "design"])
-        table = order.merge(known.drop_duplicates(["test", "design"]))
-    table.to_csv(path, index=False, float_format="%.7g")
-    if study == "speed":
-        (path.parent / "machine.txt").write_text(machine())
+def run_whole(study: str, family: str, quick: bool) -> None:
+    rows, commit = [], "" if quick else storage.commit()
+    for row in importlib.import_module(f"benchmarks.{family}.{study}").run(quick):
+        rows.append({"kind": type(row).__name__, **dataclasses.asdict(row)})
+        show(rows[-1])
+    if not quick:
+        storage.write(study, family, pd.DataFrame(rows).assign(commit=commit))
 
 
-def machine() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
-    processor = named[1] if named else platform.processor() or platform.machine()
-    versions = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas"))
-    return (
-        f"{processor}, {joblib.cpu_count()} cores, {platform.system()}; "
-        f"Python {platform.python_version()}, {versions}.\n"
-    )
-
-
-def describe(row: dict[str, Any]) -> str:
-    return "  ".join(
+def show(row: dict[str, Any]) -> None:
+    cells = (
         f"{name}={value:.4g}" if isinstance(value, float) else f"{name}={value}"
         for name, value in row.items()
         if name != "kind" and value == value
     )
+    print("  ".join(cells), flush=True)
 
 
 def main() -> None:
@@ -65,13 +57,12 @@ def main() -> None:
     parser.add_argument("study", choices=[*STUDIES, "all"])
     parser.add_argument("families", nargs="*", help="folders of benchmarks/; by default all")
     parser.add_argument("--quick", action="store_true", help="check that it runs; store nothing")
-    parser.add_argument(
-        "--only", default="", help="size: rerun the designs with this in their name"
-    )
+    parser.add_argument("--only", default="", help="size: the designs with this in their name")
+    parser.add_argument("--missing", action="store_true", help="size: the designs with no row yet")
     parser.add_argument("--jobs", type=int, default=1, help="workers for the simulations")
     arguments = parser.parse_args()
-    if arguments.only and arguments.study != "size":
-        parser.error("--only applies to the size study")
+    if (arguments.only or arguments.missing) and arguments.study != "size":
+        parser.error("--only and --missing apply to the size study")
     warnings.simplefilter("ignore", it.SizeWarning)
     for study in STUDIES if arguments.study == "all" else [arguments.study]:
         families = sorted(path.parent.name for path in HERE.glob(f"*/{study}.py"))
@@ -79,13 +70,11 @@ def main() -> None:
             parser.error(f"the families with a {study} study are {', '.join(families)}")
         for family in (name for name in families if name in (arguments.families or families)):
             print(f"== {study}: {family}", flush=True)
-            rows = []
             with joblib.parallel_config(n_jobs=1 if study == "speed" else arguments.jobs):
-                for row in rows_of(study, family, arguments.quick, arguments.only):
-                    print(describe(row), flush=True)
-                    rows.append(row)
-            if rows and not arguments.quick:
-                store(study, family, pd.DataFrame(rows), arguments.only)
+                if study == "size":
+                    run_designs(family, arguments)
+                else:
+                    run_whole(study, family, arguments.quick)
 
 
 if __name__ == "__main__":

@@ -72,9 +72,14 @@ class Design:
     paper: Paper | None = None
     peer: Peer | None = None
 
+    @property
+    def title(self) -> str:
+        """The name from which the design's seed derives."""
+        return f"{self.test} {self.name}"
+
     def run(self, quick: bool) -> dict[str, Any]:
         """Return the design's row of the table of size and power."""
-        name = f"{self.test} {self.name}"
+        name = self.title
 
         def count(replications: int) -> int:
             return QUICK_REPLICATIONS if quick else replications
@@ -89,6 +94,7 @@ class Design:
         row = {"test": self.test, "design": self.name, "null": self.null, "held_out": self.held_out}
         row |= {"replications": count(self.replications), "warned": rates["warned"].iloc[0]}
         row |= {f"{level:.0%}": rates.loc[level, "rate"] for level in (0.01, 0.05, 0.10)}
+        row |= {"unwarned": rates.loc[0.05, "unwarned"], "refused": rates["refused"].iloc[0]}
         if paper := self.paper:
             row["paper"] = rate(
                 paper.make or self.make, count(paper.replications), name, **paper.fit

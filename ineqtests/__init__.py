@@ -11,6 +11,8 @@ from .base.plan import Plan
 from .base.reporting import Header
 from .base.results import HypothesisTestResults
 from .base.variable import Kind, Variable
+from .causal.conditional import ConditionalDominance, ConditionalDominanceResults
+from .causal.instrument import InstrumentValidity
 from .dominance.models.lorenz import LorenzDominance
 from .dominance.models.nondominance import NonDominance
 from .dominance.models.stochastic import StochasticDominance
@@ -27,6 +29,7 @@ from .monotonicity import StochasticMonotonicity
 from .panel import LongPanelMonotonicity, ShortPanelMonotonicity
 from .report.compare import compare
 from .sampling import Sampling
+from .shape import RegressionShape, RegressionShapeResults
 from .simulation import rejection_rates
 
 if TYPE_CHECKING:
@@ -37,6 +40,8 @@ __version__ = "0.1.0"
 __all__ = [
     "CIRGoodnessOfFit",
     "Comparison",
+    "ConditionalDominance",
+    "ConditionalDominanceResults",
     "ConfidenceSet",
     "DataError",
     "DataWarning",
@@ -48,6 +53,7 @@ __all__ = [
     "Header",
     "HypothesisTest",
     "HypothesisTestResults",
+    "InstrumentValidity",
     "KernelGoodnessOfFit",
     "KhmaladzeGoodnessOfFit",
     "Kind",
@@ -59,6 +65,8 @@ __all__ = [
     "NonDominanceResults",
     "NullLaw",
     "Plan",
+    "RegressionShape",
+    "RegressionShapeResults",
     "Sampling",
     "Seed",
     "ShortPanelMonotonicity",
@@ -82,14 +90,3 @@ if not TYPE_CHECKING:
         from .report import summary
 
         return getattr(summary, name)
-
-    import contextlib
-    import importlib
-
-    for _name in ("shape", "causal.conditional", "causal.instrument"):
-        with contextlib.suppress(ModuleNotFoundError):
-            _family = importlib.import_module(f"ineqtests.{_name}")
-            __all__ += getattr(_family, "__all__", [])
-            globals().update(
-                {name: getattr(_family, name) for name in getattr(_family, "__all__", [])}
-            )

@@ -64,7 +64,8 @@ def rejection_rates(
     pandas.DataFrame
         A row for each ``method`` and ``level``, with the rejection ``rate``, its standard error
         ``se``, and the share of fits that ``warned`` of their size. Those warnings are not shown.
-        ``refused`` counts the data sets that the test would not take; the rest is about the others.
+        ``unwarned`` is the share that rejected without one. ``refused`` counts the data sets that the
+        test would not take; the rest is about the others.
 
     Warns
     -----
@@ -110,12 +111,14 @@ def rejection_rates(
                 f"and its rates are those of the others. The first reason: {error}"
             )
     counts = np.repeat(answered, len(alphas))
-    rates = np.sum(pvalues[:, :, None] <= alphas, axis=0).ravel() / counts
+    rejected = pvalues[:, :, None] <= alphas
+    rates = rejected.sum(axis=0).ravel() / counts
     table = pd.DataFrame(
         {
             "rate": rates,
             "se": np.sqrt(rates * (1 - rates) / counts),
             "warned": np.repeat(warned.sum(axis=0), len(alphas)) / counts,
+            "unwarned": np.sum(rejected & ~warned[:, :, None], axis=0).ravel() / counts,
             "refused": n_replications - counts,
         },
         index=pd.MultiIndex.from_product([list(methods), alphas], names=["method", "level"]),

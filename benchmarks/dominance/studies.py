@@ -46,6 +46,8 @@ class Study(Design):
         found = np.array(outcomes)
         row = {"test": self.test, "design": self.name, "null": self.null, "held_out": self.held_out}
         row |= {"replications": count, "warned": np.mean(warned)}
+        rejected = found if found.dtype == bool else found <= 0.05
+        row["unwarned"] = np.mean(rejected & ~np.array(warned)[:, None], axis=0).max()
         if found.dtype == bool:
             return row | {"1%": np.nan, "5%": found.mean(axis=0).max(), "10%": np.nan}
         return row | {f"{k:.0%}": np.mean(found <= k, axis=0).max() for k in (0.01, 0.05, 0.10)}

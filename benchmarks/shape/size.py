@@ -79,7 +79,7 @@ class BesideBinsreg(Design):
     def run(self, quick: bool) -> dict[str, Any]:
         row = super().run(quick)
         make = functools.partial(self.make, test=Binsreg)
-        row["peer"] = rate(make, row["replications"], f"{self.test} {self.name}")
+        row["peer"] = rate(make, row["replications"], self.title)
         return row | {"peer_name": "binsreg", "peer_replications": row["replications"]}
 
 
