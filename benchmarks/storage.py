@@ -36,7 +36,7 @@ def add_design(family: str, row: dict[str, Any], designs: Sequence[Any]) -> None
 
 
 def commit() -> str:
-    """Name the commit that is checked out, with a plus if the package or a study differs from it."""
+    """Name the commit that is checked out, with a plus if the code differs from it."""
 
     def git(*arguments: str) -> str:
         done = subprocess.run(["git", *arguments], cwd=RESULTS.parent, capture_output=True)

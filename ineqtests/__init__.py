@@ -23,6 +23,7 @@ from .goodness_of_fit import (
     GoodnessOfFitResults,
     KernelGoodnessOfFit,
     KhmaladzeGoodnessOfFit,
+    MaximumLikelihoodResults,
 )
 from .inequality import ConfidenceSet, FunctionalInequality, LocalPower
 from .monotonicity import StochasticMonotonicity
@@ -61,6 +62,7 @@ __all__ = [
     "LongPanelMonotonicity",
     "LorenzDominance",
     "LorenzResults",
+    "MaximumLikelihoodResults",
     "NonDominance",
     "NonDominanceResults",
     "NullLaw",

@@ -64,8 +64,8 @@ def rejection_rates(
     pandas.DataFrame
         A row for each ``method`` and ``level``, with the rejection ``rate``, its standard error
         ``se``, and the share of fits that ``warned`` of their size. Those warnings are not shown.
-        ``unwarned`` is the share that rejected without one. ``refused`` counts the data sets that the
-        test would not take; the rest is about the others.
+        ``unwarned`` is the share that rejected without one. ``refused`` counts the data sets that
+        the test would not take; the rest is about the others.
 
     Warns
     -----

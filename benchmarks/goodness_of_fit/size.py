@@ -10,6 +10,7 @@ from scipy import stats
 import ineqtests as it
 
 from ..harness import Design, Paper, Peer
+from . import size_quadratic
 
 Draw = Callable[[np.random.Generator, int], Any]
 
@@ -238,4 +239,5 @@ DESIGNS = [
     not_cir("t(5) shocks", lambda rng, n: rng.standard_t(5, n) * np.sqrt(0.6)),
     not_cir("5% jumps", lambda rng, n: rng.normal(size=n) * np.where(rng.random(n) < 0.05, 3, 0.8)),
     not_cir("volatility grows as r^1.5", lambda rng, n: rng.normal(size=n), power=1.5),
+    *size_quadratic.DESIGNS,
 ]

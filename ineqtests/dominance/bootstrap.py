@@ -130,10 +130,8 @@ def linear_scheme(
     multipliers: schemes.Multipliers | None = None,
 ) -> tuple[Scheme, int]:
     """Return the scheme that follows the curves, and any propensity, to first order."""
-    estimates, n_points = (
-        contrasts[0].estimates if len(curves) == 2 else curves,
-        len(curves[0].grid),
-    )
+    estimates = contrasts[0].estimates if len(curves) == 2 else curves
+    n_points = len(curves[0].grid)
     if isinstance(design, Replicates):
         return schemes.Replicating(estimates, design), n_points
     scheme = schemes.Reweighting(estimates, n_points, design, multipliers or design.multipliers)

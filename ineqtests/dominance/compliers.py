@@ -83,11 +83,8 @@ class RatioTerms(Curve):
         ratio: FloatArray,
     ) -> None:
         self._columns = factors, treated
-        self._factors, self._treated, self._ratio = (
-            factors[sample.rows],
-            treated[sample.rows],
-            ratio,
-        )
+        self._factors, self._treated = factors[sample.rows], treated[sample.rows]
+        self._ratio = ratio
         super().__init__(replace(sample, weights=sample.weights * self._factors), grid, order)
         self.weights = sample.weights
         self.heights = self.summand_mean = self.heights - ratio * (self.weights @ self._treated)

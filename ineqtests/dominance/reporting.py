@@ -114,9 +114,8 @@ def group_table(comparison: CurveComparison) -> pd.DataFrame:
     # Centred residuals would show their rounding error as a mean.
     rounding = 1e-13 * max(np.abs(sample.values).max() for sample in samples)
     kind = "Adjusted mean" if comparison.adjustment else "Mean"
-    columns["Reweighted mean" if comparison.propensity else kind] = np.where(
-        np.abs(means) < rounding, 0.0, means
-    )
+    kind = "Reweighted mean" if comparison.propensity else kind
+    columns[kind] = np.where(np.abs(means) < rounding, 0.0, means)
     if comparison.tuning.lorenz:
         columns["Gini"] = [gini(each) if each.has_positive_mean else np.nan for each in samples]
     return pd.DataFrame(columns)

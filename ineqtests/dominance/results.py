@@ -31,9 +31,8 @@ class PairwiseResults(HypothesisTestResults):
     @property
     def plot_kinds(self) -> tuple[str, ...]:  # type: ignore[override]
         """The kinds of `plot`. They include ``"quantiles"`` wherever `bands` has them."""
-        return (
-            HypothesisTestResults.plot_kinds + ("quantiles",) * self.model.comparison.has_quantiles
-        )
+        kinds = HypothesisTestResults.plot_kinds
+        return (*kinds, "quantiles") if self.model.comparison.has_quantiles else kinds
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -111,9 +110,8 @@ class PairwiseResults(HypothesisTestResults):
         for message in ratio_cautions(comparison, "The band may miss too often: lower alpha."):
             warn(message, SizeWarning)
         find = quantile_band if kind == "quantiles" else curve_band
-        return band_frame(
-            comparison, find(comparison, self.plan, positions, alpha), kind, positions
-        )
+        band = find(comparison, self.plan, positions, alpha)
+        return band_frame(comparison, band, kind, positions)
 
     def ranges(
         self,

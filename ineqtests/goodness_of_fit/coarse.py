@@ -37,12 +37,8 @@ class CoarseFit:
     def __init__(
         self, family: Family, sample: Sample, recording: Recording, linkage: Linkage | None = None
     ) -> None:
-        self.family, self.fixed, self.sample, self.nobs = (
-            family,
-            family.fixed,
-            sample,
-            len(sample.y),
-        )
+        self.family, self.fixed = family, family.fixed
+        self.sample, self.nobs = sample, len(sample.y)
         self.recording, self._linkage = recording, linkage
         self.is_regression = bool(sample.x.size) or linkage is not None
         self.records: IntArray

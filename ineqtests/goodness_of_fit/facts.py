@@ -193,10 +193,9 @@ _ON_CIRCLE = (
     "It is a law on the circle, which has no distribution function. Use dist='vonmises_line', "
     "which cuts the circle open opposite the mode."
 )
-_TOO_LOG_UNIFORM = Facts(solve=_log_uniform, customary={"loc": 0.0, "scale": 1.0})
-_SLOW = (
-    "Fitting it would take hours. Use dist='stable' for the symmetric stable "
-    "laws, or fix every parameter."
+_TOO_SLOW = (
+    "Fitting it would take hours. Use dist='stable' for the symmetric stable laws, or fix every "
+    "parameter."
 )
 _DOUBLE_INTEGRAL = (
     "Its density is a double integral at each point, so fitting it would take hours. Fix every "

@@ -118,12 +118,8 @@ class ContinuousFit:
     recording = Recording()
 
     def __init__(self, family: Family, sample: Sample, near: Estimate | None = None) -> None:
-        self.family, self.fixed, self.sample, self.nobs = (
-            family,
-            family.fixed,
-            sample,
-            len(sample.y),
-        )
+        self.family, self.fixed = family, family.fixed
+        self.sample, self.nobs = sample, len(sample.y)
         self.is_regression = bool(sample.x.size)
         self.estimate, self.residuals, self.params = self.solve(near)
         self.law, self.z = self.estimate.law, np.sort(self.residuals)
@@ -173,9 +169,8 @@ class ContinuousFit:
         if (is_far := above < 1e-6).any():  # The subtraction has lost six digits.
             above[is_far] = self.law.sf(self.z[is_far])
         # A value on an end of the support, where a fit may put it, would make a logarithm infinite.
-        below[self.z <= self.law.support[0]] = above[self.z >= self.law.support[1]] = (
-            0.5 / self.nobs
-        )
+        lower, upper = self.law.support
+        below[self.z <= lower] = above[self.z >= upper] = 0.5 / self.nobs
         return below, above
 
     def transforms(self) -> Intervals:
@@ -239,10 +234,8 @@ class GammaRegressionFit(ContinuousFit):
     def can_rescale(self) -> bool:
         """Whether the coefficients can multiply every mean by one factor, as a scale would."""
         predictor, link = self._solution.predictor, self._linkage.link
-        design, needed = (
-            self._solution.design,
-            link.inverse(predictor) / link.inverse_deriv(predictor),
-        )
+        design = self._solution.design
+        needed = link.inverse(predictor) / link.inverse_deriv(predictor)
         return np.allclose(design @ (design.T @ needed) / self.nobs, needed, rtol=1e-6, atol=0)
 
     @property

@@ -118,12 +118,8 @@ def read_sampling(
     replicate_scale: float | None,
 ) -> tuple[Sampling, Clusters] | None:
     """Return the sampling and its independent sets of rows, unless the rows are just those."""
-    is_plain = (time_series, block_length, lone_clusters, replicate_scale) == (
-        False,
-        None,
-        "raise",
-        None,
-    )
+    has_options = block_length is not None or replicate_scale is not None
+    is_plain = time_series is False and lone_clusters == "raise" and not has_options
     if is_plain and not data.keys() & Sampling.inputs.keys():
         return None
     n = len(data["endog"].values)

@@ -87,10 +87,8 @@ def quantiles_in_band(ax: "Axes", fitted: FamilyFit, limit: Expansion | None, na
     if isinstance(fitted, ContinuousFit):
         order, shown = np.argsort(fitted.residuals), spaced_ranks(n, plots.MOST_POINTS)
         weights = fitted.sample.row_weights[order]
-        levels, values = (
-            (weights.cumsum() - weights / 2)[shown] / n,
-            fitted.unscale(fitted.z[shown]),
-        )
+        levels = (weights.cumsum() - weights / 2)[shown] / n
+        values = fitted.unscale(fitted.z[shown])
     else:
         levels, found = _spread_quantiles(fitted)
         values = _on_axis(fitted, found)

@@ -89,7 +89,7 @@ def test_the_outcome_domain_confines_the_test(statistic):
 
 
 def test_an_outcome_domain_without_rows_tests_the_split_that_it_makes():
-    gap = np.sort(Y)[60:62] + [1e-9, -1e-9]
+    gap = np.sort(Y)[60:62] + np.array([1e-9, -1e-9])
     for statistic in ("kernel", "multiscale"):
         confined = Model(Y, X, statistic=statistic, outcome_domain=gap).observed_statistic()
         assert confined == Model(gap[0] < Y, X, statistic=statistic).observed_statistic()

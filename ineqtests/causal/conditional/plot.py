@@ -30,10 +30,8 @@ def plot_gaps(ax: "Axes", claims: Claims, law: PairwiseLaw) -> None:
     x, firsts = np.unique(claim.centres(slabs)[:, covariate], return_index=True)
     regions = [(claim.covers == slab).all(axis=1).argmax() for slab in slabs[firsts]]
     gaps, errors = (each[:, regions] for each in claim.gaps())
-    outcome, pair = (
-        claims.data["endog"].name,
-        f"{names[claim.dominant]} less {names[claim.dominated]}",
-    )
+    outcome = claims.data["endog"].name
+    pair = f"{names[claim.dominant]} less {names[claim.dominated]}"
     if claims.order == "mean":
         style = plots.line_style(0)
         ax.plot(x, gaps[0], marker="o", markersize=4, label=pair, **style)

@@ -62,9 +62,8 @@ class Claim:
         """Return the dominant group's curve less the other's, and its standard error."""
         exposures = self.covers @ self.exposures
         errors = self.scores.errors / np.where(exposures > 0, exposures, np.nan)
-        return self.scores.ratios * errors * self.scales[:, None], errors * abs(
-            self.scales[:, None]
-        )
+        scales = self.scales[:, None]
+        return self.scores.ratios * errors * scales, errors * abs(scales)
 
     def trim(self, covers: BoolArray) -> BoolArray:
         """Drop the untested cells of some regions, except from those that have no others."""

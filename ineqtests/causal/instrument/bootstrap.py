@@ -63,11 +63,8 @@ class _Contact:
         runs, errors = inequalities.runs, inequalities.errors
         kept = contact_set(inequalities.violations, slack, errors)
         factors = runs.signs * divide(errors, inequalities.deviations) / inequalities.scales
-        self._starts, self._stops, self._factors = (
-            runs.starts[kept],
-            runs.stops[kept],
-            factors[kept],
-        )
+        self._starts, self._stops = runs.starts[kept], runs.stops[kept]
+        self._factors = factors[kept]
 
     def largest(self, changes: FloatArray) -> FloatArray:
         """Return the largest ratio, or zero, for each row of `changes` (size, bins)."""
