@@ -1,4 +1,4 @@
-"""Tables 1.1 to 1.4 of Parker (2011)."""
+"""Tables 1.1 to 1.4 of Parker (2011), Stephens' percentage points, and SciPy's p-values."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -68,6 +68,22 @@ POWERS = {
     "gamma": (stats.gamma(1 + 4 / np.sqrt(50)), (56, 56, 53, 49, 28, 24)),
     "Weibull": (stats.weibull_min(1 + 2 / np.sqrt(50)), (51, 51, 55, 51, 25, 21)),
 }
+
+#: The 5% points of Anderson and Darling's statistic, in D'Agostino and Stephens (1986), chapter 4.
+STEPHENS = {
+    "normal": (stats.norm(), 0.752),
+    "exponential": (stats.expon(), 1.321),
+    "extreme value": (stats.gumbel_r(), 0.757),
+    "logistic": (stats.logistic(), 0.660),
+    "gamma(2)": (stats.gamma(2), 0.768),
+}
+#: A family, the parameters held, and a nearby law from which the samples come.
+NEAR_MISSES = [
+    (stats.norm, {}, stats.t(7)),
+    (stats.expon, {"loc": 0}, stats.gamma(1.2)),
+    (stats.gamma, {"loc": 0}, stats.lognorm(0.4)),
+    (stats.lognorm, {"loc": 0}, stats.gamma(6)),
+]
 
 durbin = functools.partial(it.GoodnessOfFit, dist="expon", alternative="less")
 khmaladze = functools.partial(it.KhmaladzeGoodnessOfFit, dist="expon", alternative="less")
@@ -143,7 +159,37 @@ def powers(quick: bool) -> Iterator[Cell]:
             yield Cell(table, f"{law} model", test, theirs, ours, tolerance)
 
 
+def stephens_points() -> Iterator[Cell]:
+    table = "Stephens: the limit's 5% points with estimated parameters"
+    for name, (law, printed) in STEPHENS.items():
+        y = law.ppf((np.arange(5000) + 0.5) / 5000)
+        results = it.GoodnessOfFit(y, dist=law.dist.name, statistic="ad").fit("asymptotic")
+        yield Cell(table, name, "Anderson-Darling", printed, results.critical_value(0.05), 0.006)
+
+
+def scipy_pvalues(quick: bool) -> Iterator[Cell]:
+    draws = 19 if quick else 19_999
+    table = (
+        f"SciPy's goodness_of_fit: p-values from {draws:,} draws, on the first three samples of 100 "
+        "on which ours lies between 0.01 and 0.1. SciPy's normal scale has divisor n - 1, ours n"
+    )
+    for family, known, law in NEAR_MISSES:
+        for statistic in ("ad", "cvm"):
+            rng, found = np.random.default_rng(seed_of(family.name, statistic)), 0
+            while found < 3:
+                y = law.rvs(100, random_state=rng)
+                ours = it.GoodnessOfFit(y, dist=family, statistic=statistic).fit().pvalue
+                if 0.01 < ours < 0.1:
+                    found += 1
+                    options = {"known_params": known, "statistic": statistic, "n_mc_samples": draws}
+                    theirs = stats.goodness_of_fit(family, y, rng=rng, **options).pvalue
+                    row = f"{family.name}, {statistic}"
+                    yield Cell(table, row, f"sample {found}", theirs, ours, 0.01)
+
+
 def run(quick: bool) -> Iterator[Cell]:
+    yield from stephens_points()
+    yield from scipy_pvalues(quick)
     yield from critical_values(quick)
     yield from sizes(quick)
     yield from powers(quick)

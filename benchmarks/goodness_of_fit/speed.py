@@ -11,15 +11,18 @@ import ineqtests as it
 from ..harness import Cost, Ratio, costs, seconds
 from .size import cir_path
 
-#: A law, the parameters that both tests hold, and how many times faster ours should be.
+#: A statistic, a law, the parameters that both tests hold, and how many times faster ours should be.
 RACES = [
-    (stats.norm(), {}, 100),
-    (stats.gamma(2), {"loc": 0}, 300),
-    (stats.weibull_min(1.5), {"loc": 0}, 300),
+    ("ad", stats.norm(), {}, 500),
+    ("ad", stats.gamma(2), {"loc": 0}, 500),
+    ("ks", stats.norm(), {}, 100),
+    ("ks", stats.gamma(2), {"loc": 0}, 300),
+    ("ks", stats.weibull_min(1.5), {"loc": 0}, 300),
 ]
 JOBS = [
     (it.GoodnessOfFit, "norm", {}),
     (it.GoodnessOfFit, "gamma", {}),
+    (it.GoodnessOfFit, "norm", {"statistic": "ad"}),
     (it.GoodnessOfFit, "stable", {}),
     (it.KhmaladzeGoodnessOfFit, "norm", {}),
     (it.KernelGoodnessOfFit, "norm", {}),
@@ -27,13 +30,28 @@ JOBS = [
 ]
 
 
-def race(law: stats.rv_continuous, known: dict[str, float], draws: int) -> float:
+def race(statistic: str, law: stats.rv_continuous, known: dict[str, float], draws: int) -> float:
     y = law.rvs(size=1000, random_state=np.random.default_rng(0))
-    options = {"known_params": known, "statistic": "ks", "n_mc_samples": draws}
+    options = {"known_params": known, "statistic": statistic, "n_mc_samples": draws}
     theirs = seconds(lambda: stats.goodness_of_fit(law.dist, y, **options), repeats=1)
     # Each frozen law holds its own copy of the family, so no call finds our tables cached.
     copies = [law.dist(*law.args).dist for _ in range(10)]
-    return theirs / seconds(lambda: it.GoodnessOfFit(y, dist=copies.pop()).fit().pvalue, repeats=10)
+    model = functools.partial(it.GoodnessOfFit, y, statistic=statistic)
+    return theirs / seconds(lambda: model(dist=copies.pop()).fit().pvalue, repeats=10)
+
+
+def coarse_over_exact(n: int) -> Iterator[Ratio]:
+    rng = np.random.default_rng(0)
+    heights, counts = rng.normal(67, 2.8, n), rng.negative_binomial(2, 0.3, n)
+    inches = heights.round()
+    exact = seconds(lambda: it.GoodnessOfFit(heights, statistic="ad").fit().pvalue)
+    jobs = {
+        "negative binomial counts": lambda: it.GoodnessOfFit(counts, dist="nbinom").fit().pvalue,
+        "rounded values": lambda: it.GoodnessOfFit(inches, rounding="auto").fit().pvalue,
+    }
+    for what, coarse in jobs.items():
+        label = f"ad, n = {n:,}: {what} over exact ones"
+        yield Ratio("GoodnessOfFit", label, seconds(coarse) / exact, at_most=1)
 
 
 def job(cls: type, dist: str, keywords: dict[str, str], n: int) -> Callable[[], object]:
@@ -49,11 +67,10 @@ def cir_job(n: int) -> Callable[[], object]:
 
 def run(quick: bool) -> Iterator[Cost | Ratio]:
     draws = 9 if quick else 9999
-    for law, known, target in RACES:
-        what = (
-            f"{law.dist.name}, n = 1,000: scipy.stats.goodness_of_fit ({draws:,} draws) over ours"
-        )
-        yield Ratio("GoodnessOfFit", what, race(law, known, draws), at_least=target)
+    for statistic, law, known, target in RACES:
+        what = f"{statistic}, {law.dist.name}, n = 1,000: SciPy's {draws:,} draws over ours"
+        yield Ratio("GoodnessOfFit", what, race(statistic, law, known, draws), at_least=target)
+    yield from coarse_over_exact(1000 if quick else 1_000_000)
     for cls, dist, keywords in JOBS:
         what = ", ".join([dist, *keywords.values()])
         yield from costs(cls.__name__, what, functools.partial(job, cls, dist, keywords), quick)
