@@ -17,6 +17,7 @@ copyright = "2026, the ineqtests developers"
 release = ineqtests.__version__
 
 extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+extensions += ["sphinx-mathjax-offline"]  # many readers have no network
 exclude_patterns = ["_build", "_generated", "differences/*", "**/.ipynb_checkpoints"]
 default_role = "py:obj"
 html_theme = "furo"
@@ -26,5 +27,8 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-nb_execution_mode = "off"  # the tests execute the notebooks
+nb_execution_mode = "force"
+nb_execution_excludepatterns = ["notebooks/*"]  # they hold their outputs, and the tests run them
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
 numpydoc_show_class_members = False

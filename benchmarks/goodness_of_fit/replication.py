@@ -170,8 +170,8 @@ def stephens_points() -> Iterator[Cell]:
 def scipy_pvalues(quick: bool) -> Iterator[Cell]:
     draws = 19 if quick else 19_999
     table = (
-        f"SciPy's goodness_of_fit: p-values from {draws:,} draws, on the first three samples of 100 "
-        "on which ours lies between 0.01 and 0.1. SciPy's normal scale has divisor n - 1, ours n"
+        f"SciPy's goodness_of_fit: p-values from {draws:,} draws, on the first three samples "
+        "of 100 on which ours lies between 0.01 and 0.1. Its normal scale has divisor n - 1, ours n"
     )
     for family, known, law in NEAR_MISSES:
         for statistic in ("ad", "cvm"):

@@ -183,6 +183,15 @@ DESIGNS = [
     design(DURBIN, "norm rounded to 0.01", 1000, rounded(0.01), replications=2000),
     design(DURBIN, "norm rounded to 0.1", 100, rounded(0.1)),
     *(
+        design(cls, f"{label}norm rounded to {step}", n, rounded(step), keywords, held_out=True)
+        for cls, label, keywords in [
+            (DURBIN, "", {}),
+            (DURBIN, "ad, ", {"statistic": "ad"}),
+            (it.KhmaladzeGoodnessOfFit, "", {}),
+        ]
+        for n, step in [(30, 0.05), (30, 0.2), (300, 0.01), (300, 0.04)]
+    ),
+    *(
         design(DURBIN, name, 200, draw, null=False, paper=UNSHIFTED, peer=SCIPY)
         for name, draw in NOT_NORMAL.items()
     ),

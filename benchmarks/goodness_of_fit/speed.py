@@ -11,7 +11,7 @@ import ineqtests as it
 from ..harness import Cost, Ratio, costs, seconds
 from .size import cir_path
 
-#: A statistic, a law, the parameters that both tests hold, and how many times faster ours should be.
+#: A statistic, a law, the parameters that both tests hold, and the speed-up that we aim at.
 RACES = [
     ("ad", stats.norm(), {}, 500),
     ("ad", stats.gamma(2), {"loc": 0}, 500),

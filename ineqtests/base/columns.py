@@ -8,11 +8,9 @@ import pandas as pd
 
 from .._typing import BoolArray, FloatArray
 from .checks import widen
-from .containers import LARGEST_EXACT, split_columns
+from .containers import LARGEST_EXACT
 from .errors import DataError, warn
 from .text import not_numbers
-
-__all__ = ["split_columns"]
 
 _REAL = (numbers.Real, decimal.Decimal, np.bool_)
 

@@ -19,8 +19,6 @@ from .rows import complete_rows, fill_weightless, read_frequencies, shared_index
 from .text import is_categorical, not_numbers
 from .variable import AS_SCORES, Kind, Variable
 
-__all__ = ["Kind", "Variable", "complete_rows", "read_inputs", "shared_index"]
-
 _DEFAULT_NAMES = {"endog": "y", "exog": "x"}
 #: Tests take squares and cubes, which must stay within floating point's 1e-308 to 1e308.
 _LARGEST = 1e100

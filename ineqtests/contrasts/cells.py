@@ -12,8 +12,8 @@ import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..base.checks import listing
-from ..base.data import Variable
 from ..base.errors import DataError
+from ..base.variable import Variable
 from ..numerics.ranks import renumber
 from ..numerics.ratios import divide, skewness
 from .statistic import Contrasts, Fit

@@ -96,7 +96,7 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     For the kernel statistic, ``fit`` offers ``"bootstrap"`` (the default, with
     ``scheme="permutation"`` or the paper's ``"iid"``), ``"refined"`` (with the paper's
     ``approximation="expansion"`` or ``"rice"``) and ``"asymptotic"``. The multiscale statistic has
-    ``"bootstrap"`` with ``scheme="signs"``. The formulas are in :doc:`/monotonicity`.
+    ``"bootstrap"`` with ``scheme="signs"``. See :doc:`/monotonicity`.
 
     Examples
     --------
