@@ -74,9 +74,8 @@ PYSDTEST = {"peer": Peer("PySDTest", pysdtest_pvalue, replications=200)}
 def samples(
     name: str, a: Law, b: Law, n: int, m: int, order: int, model: Any = None, **row: Any
 ) -> Design:
-    model, mean_size = {"order": order, **(model or {})}, (n + m) / 2
-    threshold = (0.5 if order == 1 else 3) * np.log(np.log(mean_size)) / np.sqrt(mean_size)
-    printed = {"scheme": "iid", "threshold": threshold}
+    model = {"order": order, **(model or {})}
+    printed = {"scheme": "iid", "threshold": "cube-root"}
     if "dominant" in model:
         printed["combine"] = "minimum"
     elif order == 1:

@@ -67,6 +67,11 @@ def read_groups(data: Mapping[str, Variable], dominant: Hashable | None) -> Grou
         )
     if labels.has_duplicates:
         raise DataError(f"The paired outcomes need distinct names; got {listing(labels)}.")
+    return name_groups(labels, source, dominant)
+
+
+def name_groups(labels: pd.Index, source: Variable, dominant: Hashable | None) -> Groups:
+    """Return the groups with these labels, which are values or columns of `source`."""
     known = labels.tolist()
     if dominant is not None and (not isinstance(dominant, Hashable) or dominant not in known):
         raise DataError(

@@ -63,16 +63,28 @@ class Adjustment(ABC):
         """Say what was removed, and what became of the groups' levels."""
 
     @abstractmethod
-    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
-        """Return a group's residuals after its errors are scaled by each row of `multipliers`."""
+    def errors(self, group: int) -> FloatArray:
+        """Return a group's residuals without their level."""
 
-    def wild(self, rng: np.random.Generator, size: int, paired: bool) -> list[FloatArray]:
-        """Return each group's residuals (size, n) in wild resamples. Pairs share a multiplier."""
-        if paired:
-            multipliers = [mammen(rng, size, len(self.residuals[0]))] * len(self.groups)
-        else:
-            multipliers = [mammen(rng, size, len(values)) for values in self.residuals]
-        return [self.refit_scaled(*item) for item in enumerate(multipliers)]
+    @abstractmethod
+    def refit_added(self, group: int, added: FloatArray) -> FloatArray:
+        """Return a group's residuals after each row of `added` is added to its outcome."""
+
+    def redraw(
+        self, is_wild: bool, is_paired: bool, rng: np.random.Generator, size: int
+    ) -> list[FloatArray]:
+        """Return each group's residuals (size, n) under new errors. Pairs share their draws.
+
+        A wild error is the row's own times a multiplier. Otherwise it is that of a random row.
+        """
+        residuals = []
+        for group, errors in enumerate(map(self.errors, range(len(self.groups)))):
+            if not (is_paired and group):
+                n = len(errors)
+                drawn = mammen(rng, size, n) if is_wild else rng.integers(n, size=(size, n))
+            added = (drawn - 1) * errors if is_wild else errors.take(drawn) - errors
+            residuals.append(self.refit_added(group, added))
+        return residuals
 
     def analytic_obstacle(self, order: int) -> str | None:
         """Say why Parker's conditional tests do not apply, or return None if they do."""
@@ -265,9 +277,11 @@ class RegressionAdjustment(Adjustment):
         level_changes = changes @ self._targets[group]
         return self.residuals[group] - changes @ self._fits[group].basis.T + level_changes[:, None]
 
-    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
+    def errors(self, group: int) -> FloatArray:
+        return self._fits[group].errors
+
+    def refit_added(self, group: int, added: FloatArray) -> FloatArray:
         fit = self._fits[group]
-        added = (multipliers - 1) * fit.errors
         return self._moved(group, (added * fit.shares) @ fit.basis) + added
 
     def _slope_error(self, group: int) -> SlopeError:
@@ -325,11 +339,13 @@ class CustomAdjustment(Adjustment):
         residuals[rows] = self._attempt(group.endog[rows], group.exog[rows], weights[rows])
         return residuals if rows.size and np.isfinite(residuals).all() else residuals * np.nan
 
-    def refit_scaled(self, group: int, multipliers: FloatArray) -> FloatArray:
-        data, values = self.groups[group], self.residuals[group]
-        errors = values - np.average(values, weights=data.weights)
-        outcomes = data.endog + (multipliers - 1) * errors
-        return np.array([self._attempt(endog, data.exog, data.weights) for endog in outcomes])
+    def errors(self, group: int) -> FloatArray:
+        values = self.residuals[group]
+        return values - np.average(values, weights=self.groups[group].weights)
+
+    def refit_added(self, group: int, added: FloatArray) -> FloatArray:
+        data = self.groups[group]
+        return np.array([self._attempt(y, data.exog, data.weights) for y in data.endog + added])
 
     def _attempt(self, endog: FloatArray, exog: FloatArray, weights: FloatArray) -> FloatArray:
         """Call the function on a resample, where a numerical failure only loses that draw."""

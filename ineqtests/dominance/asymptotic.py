@@ -22,6 +22,7 @@ import scipy
 from .._typing import FloatArray
 from ..numerics.ranks import dense_at_ends
 from ..numerics.rice import Moments, normal_density, rice_tail
+from .known_law import KnownLaw
 from .statistic import integrated_cdfs
 
 Tail = Callable[[float], float]
@@ -100,6 +101,29 @@ def refined_tail(
     if order == 1:
         tails = [partial(durbin_tail, cdf=p.cdf, variance=p.covariance(1, 1)) for p in processes]
         return partial(_largest, tails)
+    return _rice_tail(processes, grid, order, weighting)
+
+
+def known_law_tail(
+    law: KnownLaw,
+    order: int,
+    domain: tuple[float, float],
+    weighting: Callable[[FloatArray], FloatArray] | None,
+) -> Tail:
+    """Return Rice's formula for one sample against a known law, whose curves need no estimate."""
+    grid = _quadrature_grid(law.law.ppf(dense_at_ends(QUADRATURE_POINTS)), *domain)
+    atoms = law.atoms(grid, order)
+    curves = _curves(atoms.values, atoms.weights[None], grid, order, with_density=False)[:, 0]
+    process = _Process(curves[1], partial(_curve_covariance, curves, 0.0))
+    return _rice_tail([process], grid, order, weighting)
+
+
+def _rice_tail(
+    processes: Sequence[_Process],
+    grid: FloatArray,
+    order: int,
+    weighting: Callable[[FloatArray], FloatArray] | None,
+) -> Tail:
     orders = [(order, order), (order, order - 1), (order - 1, order - 1)]
     moments = [Moments(*(process.covariance(*pair) for pair in orders)) for process in processes]
     if weighting is not None:

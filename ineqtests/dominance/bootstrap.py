@@ -16,6 +16,7 @@ from . import schemes
 from .comparison import CurveComparison
 from .contrast import Contrast
 from .curves import Curve
+from .known_law import DrawsFromLaw
 from .options import Options
 from .schemes import Scheme
 from .selection import Selection, select, select_for_subsamples
@@ -29,31 +30,40 @@ def bootstrap_law(
     comparison: CurveComparison, options: Options, plan: Plan, batch_size: int, tolerance: float
 ) -> PairwiseLaw:
     """Draw the resamples, and return the law of the overall statistic."""
-    chosen, width = choose_schemes(comparison, options)
-    contrasts = comparison.contrasts
-    if comparison.adjustment and options.selection == "contact" and not options.threshold:
-        contrasts = with_pilot_errors(contrasts, chosen[0], width, plan.seed)
-    passes = []
-    for scheme in chosen:
-        # A permutation deals the rare losses to both groups, so its draws need no guard.
-        guarded = bool(options.rare_loss_guard) and not isinstance(scheme, schemes.Permutation)
-        selections = [_select(comparison, contrast, options, guarded) for contrast in contrasts]
-        passes.append((scheme, selections))
+    contrasts, passes = comparison.contrasts, []
+    for own in [replace(options, subsample_size=k) for k in options.subsample_sizes] or [options]:
+        chosen, width = choose_schemes(comparison, own)
+        if comparison.adjustment and own.selection == "contact" and not own.threshold:
+            contrasts = with_pilot_errors(contrasts, chosen[0], width, plan.seed)
+        for scheme in chosen:
+            # A permutation deals the rare losses to both groups, so its draws need no guard.
+            guarded = bool(own.rare_loss_guard) and not isinstance(scheme, schemes.Permutation)
+            selections = [_select(comparison, contrast, own, guarded) for contrast in contrasts]
+            passes.append((scheme, selections))
     degrees = np.array([c.degrees_of_freedom for c in contrasts]) if options.corrections else None
     draws = plan.simulate(PairDraws(passes, width, degrees), batch_size)
     draws = draws.reshape(-1, len(passes), len(selections))
 
-    def largest_pvalue(by_scheme: FloatArray, statistic: float) -> CombinedLaw:
-        laws = [SimulatedLaw(row, tolerance) for row in by_scheme]
-        return CombinedLaw(sorted(laws, key=lambda law: -law.sf(statistic)), {-1: 1})
-
-    laws = list(map(largest_pvalue, draws.T, comparison.statistics))
+    join = partial(_join_passes, options.subsample_rule, tolerance)
+    laws = list(map(join, draws.T, comparison.statistics))
     law = comparison.combine(laws, [selection.kept for selection in selections])
     if options.combine != "minimum":
         return law
     least = min(law.pairs, key=lambda pair: pair.statistic)
-    least = replace(least, law=largest_pvalue(draws.min(axis=2).T, least.statistic))
+    least = replace(least, law=join(draws.min(axis=2).T, least.statistic))
     return PairwiseLaw(law.pairs, [least], needs_all=True)
+
+
+def _join_passes(
+    rule: str | None, tolerance: float, by_pass: FloatArray, statistic: float
+) -> CombinedLaw:
+    """Take the largest p-value of several passes, unless a rule for subsamples says otherwise."""
+    if rule == "mean-critical-value":
+        by_pass = np.sort(by_pass, axis=1).mean(axis=0, keepdims=True)
+    laws = [SimulatedLaw(row, tolerance) for row in by_pass]
+    laws.sort(key=lambda law: law.sf(statistic))
+    rank = len(laws) // 2 if rule == "median-pvalue" else len(laws) - 1
+    return CombinedLaw([laws.pop(rank), *laws], {rank: 1})
 
 
 @dataclass(frozen=True)
@@ -97,13 +107,17 @@ def choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[
     curves, sampling, adjustment = comparison.curves, comparison.sampling, comparison.adjustment
     design, nobs = sampling.design, len(sampling.weights)
     multipliers: schemes.Multipliers = design.multipliers
-    if options.subsample_size is not None:
-        multipliers = partial(design.subsamples, _subsample_lengths(design, options.subsample_size))
+    if options.subsample_sizes:
+        multipliers = partial(design.subsamples, _subsample_lengths(design, options))
     elif options.scheme == "multiplier":
         multipliers = partial(_normal_multipliers, design.n_units)
 
-    if adjustment and options.scheme == "wild":
-        return [schemes.Wild(curves, partial(adjustment.wild, paired=sampling.is_paired))], nobs
+    if comparison.tuning.against:
+        passes: list[Scheme] = [schemes.RowBootstrap(curves[:1]), DrawsFromLaw(curves[1], nobs)]
+        return passes[: 2 if options.scheme == "combined" else 1], len(curves[1].sample)
+    if adjustment and options.scheme in ("wild", "residual"):
+        redraw = partial(adjustment.redraw, options.scheme == "wild", sampling.is_paired)
+        return [schemes.NewErrors(curves, redraw)], nobs
     if adjustment:
         rows = [np.sort(curve.rows) for curve in curves]
         units, weights = [design.units[r] for r in rows], [sampling.weights[r] for r in rows]
@@ -142,8 +156,9 @@ def _normal_multipliers(n_units: int, rng: np.random.Generator, size: int) -> Fl
     return rng.normal(1.0, size=(size, n_units))
 
 
-def _subsample_lengths(design: Design, size: int) -> IntArray:
-    """Return the same fraction of every part of the design, `size` being the smallest's."""
+def _subsample_lengths(design: Design, options: Options) -> IntArray:
+    """Return the same fraction of every part of the design, given the smallest's size."""
+    (size,) = options.subsample_sizes
     return np.ceil(size * design.part_sizes / design.part_sizes.min()).astype(int)
 
 
@@ -170,6 +185,6 @@ def _select(
         slope = RATIO_GUARD if comparison.tuning.inverse_se else DRAW_GUARD
         guard = 1 + slope * comparison.skews[contrast.pair] if guarded else 1.0
         return select(contrast, distance, rule, options.threshold, corrected, guard)
-    fractions = _subsample_lengths(design, options.subsample_size) / design.part_sizes
+    fractions = _subsample_lengths(design, options) / design.part_sizes
     fractions = np.broadcast_to(fractions, len(comparison.groups))
     return select_for_subsamples(contrast, distance, fractions)

@@ -47,6 +47,8 @@ _AGAINST_VARIANT = {
     "The default scheme holds its level better.",
     "wild": "The wild bootstrap misjudges how the residuals' distribution varies, and can reject "
     "true nulls far too often. The default resamples whole rows.",
+    "residual": "Redrawing residuals assumes that they are independent of the controls, and can "
+    "reject too often if their spread depends on them. The default resamples whole rows.",
     "parker": "Estimating the null law from the dominated sample alone rejects too often when it "
     "is small and skewed. Leave out approximation='parker'.",
 }
@@ -108,6 +110,13 @@ def option_cautions(comparison: CurveComparison, plan: Plan, options: Options) -
 def stochastic_cautions(comparison: CurveComparison, plan: Plan) -> Iterator[str]:
     """Warn of unequal or tiny groups, long tails, weak instruments and doubtful controls."""
     sizes, adjustment = sorted(map(len, comparison.samples)), comparison.adjustment
+    if comparison.tuning.against:
+        if plan.variant == "iid":
+            yield (
+                "A sample that misses its tail misleads scheme='iid', which then rejects too "
+                "often. The default, scheme='combined', also draws from the known law."
+            )
+        return
     alone = plan.variant in ("iid", "permutation", "multiplier") and adjustment is None
     if alone and sizes[-1] > _BALANCED * sizes[0]:
         fault = "unequal spreads" if plan.variant == "permutation" else "skewed outcomes"

@@ -19,9 +19,16 @@ from ..sampling import Sampling
 from ..sampling.propensity import Propensity, read_target
 from .adjustment import Adjustment, Regression, adjust
 from .compliers import Compliers
-from .contrast import DESIGN_POINTS, Contrast, Pair, contrast_all, effective_sizes
+from .contrast import (
+    DESIGN_POINTS,
+    Contrast,
+    Pair,
+    contrast_all,
+    contrast_with_law,
+    effective_sizes,
+)
 from .curves import Curve, LorenzCurve, Sample, lorenz_grid
-from .domain import interior_grid, read_grid, tabulate_weighting
+from .domain import Taper, interior_grid, read_grid, tabulate_weighting
 from .options import Tuning, check_roles, read_categories
 from .statistic import THINNED_POINTS, Distance
 from .tails import RATIO_GUARD, floored_errors, loss_skews
@@ -68,7 +75,7 @@ class CurveComparison:
     @property
     def has_quantiles(self) -> bool:
         """Whether the samples' quantiles are the groups' own, and can be subtracted."""
-        return not (self.adjustment or self.compliers or self.is_ordinal)
+        return not (self.adjustment or self.compliers or self.is_ordinal or self.tuning.against)
 
     @property
     def ends(self) -> tuple[Any, Any]:
@@ -159,6 +166,8 @@ def compare_groups(
 ) -> CurveComparison:
     """Compare the groups on these outcomes. `data` supplies the names and all other row inputs."""
     tuning = read_categories(data, tuning)
+    if tuning.against:
+        return _compare_with_law(endog[:, 0], data, groups, tuning, design_arguments)
     refuses, sampled, codes = check_roles(data, groups, tuning), groups, exog
     if instrument := data.get("instrument"):
         sampled = read_groups({"endog": data["endog"], "exog": instrument}, None)
@@ -195,10 +204,7 @@ def compare_groups(
         compliers = Compliers(exog, samples, sampling.design, propensity)
         _check_first_stage(compliers, groups, sampled)
     grid, curves = _curves(samples, sizes, groups, tuning, data["endog"])
-    if tuning.statistic == "cvm" and len(grid) < 2:
-        raise DataError("statistic='cvm' is an integral, so it needs two or more grid points.")
-    if tuning.weighting is not None:
-        tuning = replace(tuning, weighting=tabulate_weighting(tuning.weighting, grid))
+    tuning = _on_grid(tuning, grid, samples, sizes)
     # A t ratio is the statistic itself, so its standard error is not interpolated.
     n_points = THINNED_POINTS if tuning.establishes else DESIGN_POINTS
     contrasts = contrast_all(curves, sizes, sampling.design, propensity, n_points)
@@ -206,6 +212,40 @@ def compare_groups(
     return CurveComparison(
         data, groups, sampled, tuning, sampling, *fits, samples, sizes, grid, curves, contrasts
     )
+
+
+def _compare_with_law(
+    values: FloatArray,
+    data: Mapping[str, Variable],
+    groups: Groups,
+    tuning: Tuning,
+    design_arguments: Mapping[str, Any],
+) -> CurveComparison:
+    assert tuning.against is not None
+    sampling, n, order = Sampling(data, **design_arguments), len(values), tuning.order
+    own = Sample.from_rows(values, np.ones(n), np.arange(n))
+    points = [own.values, tuning.against.points(own, order)]
+    grid = read_grid(points, tuning.domain, tuning.grid, order)
+    samples, sizes = [own, tuning.against.atoms(grid, order)], [float(n), np.inf]
+    tuning = _on_grid(tuning, grid, samples, [1, 1])
+    curves = [Curve(sample, grid, order) for sample in samples]
+    fits, contrasts = (None, None, None), contrast_with_law(*curves)
+    return CurveComparison(
+        data, groups, groups, tuning, sampling, *fits, samples, sizes, grid, curves, contrasts
+    )
+
+
+def _on_grid(
+    tuning: Tuning, grid: FloatArray, samples: Sequence[Sample], sizes: Sequence[float]
+) -> Tuning:
+    """Check the statistic against the grid, and put a table in the place of any weighting."""
+    if tuning.statistic == "cvm" and len(grid) < 2:
+        raise DataError("statistic='cvm' is an integral, so it needs two or more grid points.")
+    if (weighting := tuning.weighting) is None:
+        return tuning
+    if isinstance(weighting, Taper):
+        weighting = weighting.for_samples(samples, sizes)
+    return replace(tuning, weighting=tabulate_weighting(weighting, grid))
 
 
 def _check_first_stage(compliers: Compliers, groups: Groups, sampled: Groups) -> None:
@@ -231,7 +271,9 @@ def _curves(
         shares = lorenz_grid(samples, tuning.generalized)
         return shares, [LorenzCurve(sample, shares, tuning.generalized) for sample in samples]
     if not tuning.establishes:
-        grid = read_grid(samples, tuning.domain, tuning.grid, tuning.order)
+        grid = read_grid(
+            [each.values for each in samples], tuning.domain, tuning.grid, tuning.order
+        )
     elif groups.dominant is not None:
         grid = interior_grid(samples, sizes, groups.dominant, tuning.domain, tuning.order, outcome)
     else:

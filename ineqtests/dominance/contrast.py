@@ -43,7 +43,8 @@ class Contrast:
     degrees_of_freedom : float
         How well the standard error is itself estimated.
     estimates : sequence of Summands
-        The earlier group's curve and the later one's or, under a propensity, their difference.
+        The earlier group's curve and the later one's or, if it has only one source of
+        error, as under a propensity or against a known law, their difference.
     """
 
     dominant: int
@@ -112,6 +113,21 @@ def contrast_all(
     return contrasts
 
 
+def contrast_with_law(own: Curve, law: Curve) -> list[Contrast]:
+    """Return both orders of a sample of independent rows and a known law."""
+    n, difference = len(own.sample), _difference(own, law)
+    errors, under_law = np.sqrt(own.variance / n), np.sqrt(law.variance / n)
+    inflation = _at_least_one(under_law, errors)
+    contrast = Contrast(0, 1, (n, np.inf), difference, errors, inflation, under_law, n - 1, [own])
+    return [contrast, contrast.reverse()]
+
+
+def _difference(a: Curve, b: Curve) -> FloatArray:
+    difference = a.heights - b.heights
+    difference[np.abs(difference) <= a.rounding + b.rounding] = 0.0
+    return difference
+
+
 def _contrast(
     curves: Sequence[Curve],
     sizes: Sequence[float],
@@ -121,8 +137,6 @@ def _contrast(
     n_points: int,
 ) -> Contrast:
     (a, b), (n, m) = (curves[k] for k in pair), (sizes[k] for k in pair)
-    difference = a.heights - b.heights
-    difference[np.abs(difference) <= a.rounding + b.rounding] = 0.0
     # A small skewed sample that misses its tail understates its variance just when it also
     # misleads about the curve. The mixture of both samples supplies a floor.
     estimates: list[Summands] = [a, b]
@@ -143,7 +157,7 @@ def _contrast(
         degrees = (1 / n + 1 / m) ** 2 / (1 / (n**2 * own[0]) + 1 / (m**2 * own[1]))
     errors = np.sqrt(resampled), inflation, np.sqrt(pooled)
     return Contrast(
-        *pair, (n, m), difference, *errors, min(degrees, design.most_degrees), estimates
+        *pair, (n, m), _difference(a, b), *errors, min(degrees, design.most_degrees), estimates
     )
 
 

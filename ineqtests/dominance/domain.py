@@ -1,13 +1,15 @@
 """The user's domain, grid and weighting, checked against the data."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._typing import FloatArray
-from ..base.domain import check_domain, check_grid, evaluate_weighting
+from ..base.checks import check_choice, check_number
+from ..base.domain import check_domain, check_grid, check_weighting, evaluate_weighting
 from ..base.errors import DataError
 from ..base.variable import Variable
 from ..report.cells import span
@@ -19,10 +21,14 @@ _MAX_PAIR_POINTS = 2_000_000
 
 
 def read_grid(
-    samples: Sequence[Sample], domain: Any, grid: Any, order: int, max_exact: int = MAX_EXACT_POINTS
+    samples: Sequence[FloatArray],
+    domain: Any,
+    grid: Any,
+    order: int,
+    max_exact: int = MAX_EXACT_POINTS,
 ) -> FloatArray:
-    """Return the ascending points at which the groups' curves are compared."""
-    pooled = np.concatenate([sample.values for sample in samples])
+    """Return the ascending points at which the curves of these values are compared."""
+    pooled = np.concatenate(samples)
     bounds = None if domain is None else tuple(check_domain(domain)[0])
     asked = check_grid(grid)
     if isinstance(asked, np.ndarray):
@@ -68,7 +74,7 @@ def interior_grid(
         bounds = central_domain(samples, sizes)
         if bounds[0] == bounds[1]:
             raise DataError(f"Nine tenths of the data equal {bounds[0]:g}. Give a domain to test.")
-    grid = read_grid(samples, bounds, None, order, THINNED_POINTS)
+    grid = read_grid([each.values for each in samples], bounds, None, order, THINNED_POINTS)
     own = samples[dominant].values
     others = [sample.values for k, sample in enumerate(samples) if k != dominant]
     bottom = max(min(own[0], values[0]) for values in others)
@@ -83,6 +89,46 @@ def interior_grid(
         "The domain reaches the edge of the data, where the curves are equal by construction, "
         f"so dominance could never be established. Give one that does not: it must {rule}."
     )
+
+
+@dataclass(frozen=True)
+class Taper:
+    """The weighting of Linton, Song and Whang: one from `low` to `high`, and falling beyond.
+
+    At a distance d from that range it is a / (a + d^k), with k the order less one, at least one.
+    """
+
+    power: int
+    low: float = np.nan
+    high: float = np.nan
+    a: float = np.nan
+
+    def __call__(self, points: FloatArray) -> FloatArray:
+        distances = np.abs(points - np.clip(points, self.low, self.high))
+        return self.a / (self.a + distances**self.power)
+
+    def for_samples(self, samples: Sequence[Sample], sizes: Sequence[float]) -> "Taper":
+        """Fill in constants that were not given, so that the result has no units."""
+        if not np.isnan(self.a):
+            return self
+        low, high = central_domain(samples, sizes)
+        if low == high:
+            raise DataError(
+                f"Nine tenths of the data equal {low:g}. Give the constants of the taper, as in "
+                'weighting=("taper", low, high, a).'
+            )
+        return Taper(self.power, low, high, (high - low) ** self.power)
+
+
+def read_weighting(value: Any, order: int) -> str | Callable[..., Any]:
+    """Return "uniform", "inverse-se" or a function, which may be a `Taper`."""
+    power = max(order - 1, 1)
+    if isinstance(value, tuple) and len(value) == 4 and isinstance(value[0], str):
+        check_choice("A weighting with constants", value[0], ["taper"])
+        low, high = check_domain(value[1:3])[0].tolist()
+        return Taper(power, low, high, check_number("The taper's a", value[3], above=0))
+    weighting = check_weighting(value, ["uniform", "inverse-se", "taper"], "uniform")
+    return Taper(power) if weighting == "taper" else weighting
 
 
 def tabulate_weighting(weighting: Callable[..., Any], grid: FloatArray) -> Callable[..., Any]:

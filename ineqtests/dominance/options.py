@@ -12,14 +12,24 @@ from ..base.errors import DataError
 from ..base.groups import Groups
 from ..base.plan import Plan
 from ..base.variable import Variable
+from .known_law import KnownLaw
 from .selection import SELECTIONS
 
 if TYPE_CHECKING:
     from .comparison import CurveComparison
 
-FIT_OPTIONS = ("selection", "threshold", "combine", "subsample_size", "corrections")
+FIT_OPTIONS = (
+    "selection",
+    "threshold",
+    "combine",
+    "subsample_size",
+    "subsample_rule",
+    "corrections",
+)
 _DEFAULT_SCHEMES = ("combined", "iid", "rao-wu", "stationary", "replicates")
-SCHEMES = (*_DEFAULT_SCHEMES, "permutation", "multiplier", "subsampling", "wild")
+SCHEMES = (*_DEFAULT_SCHEMES, "permutation", "multiplier", "subsampling", "wild", "residual")
+#: The middle of the constants that Linton, Song and Whang try, at order 1 and above it.
+_THRESHOLD_CONSTANTS = 0.5, 3.0
 #: Far above any order in use. Higher powers lose the data's low end to rounding.
 _MAX_ORDER = 20
 
@@ -39,6 +49,7 @@ class Tuning:
     levels: str | None = None
     inverse_se: bool = False
     target: Hashable = "all"
+    against: KnownLaw | None = None
 
     @property
     def establishes(self) -> bool:
@@ -63,6 +74,7 @@ def read_categories(data: Mapping[str, Variable], tuning: Tuning) -> Tuning:
         "statistic='cvm'": tuning.statistic == "cvm",
         "a weighting function": tuning.weighting is not None,
         "a regression on controls": "controls" in data,
+        "a known law": tuning.against is not None,
     }
     for name in filter(needs_distances.get, needs_distances):
         outcome.require_numbers(f"{name} depends on the distances between them")
@@ -117,9 +129,15 @@ class Options:
     combine: str | None = None
     selection: str | None = None
     threshold: float | None = None
-    subsample_size: int | None = None
+    subsample_size: int | tuple[int, ...] | None = None
     corrections: bool | None = None
     rare_loss_guard: bool | None = None
+    subsample_rule: str | None = None
+
+    @property
+    def subsample_sizes(self) -> list[int]:
+        """Each size of subsample that is drawn."""
+        return [] if self.subsample_size is None else np.ravel(self.subsample_size).tolist()
 
 
 def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
@@ -130,7 +148,7 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
     has_dominant = comparison.groups.dominant is not None
     tuning, sampling = comparison.tuning, comparison.sampling
     if tuning.lorenz or comparison.adjustment:
-        corrected = scheme not in ("subsampling", "wild")
+        corrected = scheme not in ("subsampling", "wild", "residual")
     else:  # where it is valid, the permutation does the work of the corrections
         corrected = scheme in ("rao-wu", "stationary", "replicates")
     # The other schemes, and a threshold, are the papers' procedures and stay as printed.
@@ -138,6 +156,7 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
         scheme == sampling.scheme and (corrected or sampling.is_paired)
     )
     has_losses = tuning.order > 1 and tuning.statistic == "ks" and not comparison.propensity
+    has_losses &= tuning.against is None  # its own draws show the losses that a sample misses
     guarded = is_default and has_losses and "threshold" not in given
     selection = check_choice("selection", given.get("selection", "contact"), SELECTIONS)
     combine = check_choice("combine", given.get("combine", "pvalues"), ("pvalues", "minimum"))
@@ -146,6 +165,8 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
         "selection": subsampling and "subsamples are neither centred nor selected from",
         "threshold": (subsampling or selection != "contact") and "there is no contact set",
         "subsample_size": not subsampling and "it needs scheme='subsampling'",
+        "subsample_rule": np.size(given.get("subsample_size")) < 2
+        and "it needs several values of subsample_size",
         "corrections": not (corrected or guarded) and f"scheme={scheme!r} has none for this model",
         "combine": has_dominant and "it needs dominant=None",
     }
@@ -154,17 +175,55 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
             raise ValueError(f"{name} does not apply here: {obstacles[name]}. Leave it out.")
     combine = None if has_dominant else combine
     if subsampling:
-        fewest = int(sampling.design.part_sizes.min())
-        size = given.get("subsample_size", math.ceil(math.sqrt(fewest)))
+        sizes = _read_sizes(given.get("subsample_size"), int(sampling.design.part_sizes.min()))
+        if len(sizes) == 1:
+            return Options(scheme, combine, subsample_size=sizes[0])
+        rule = given.get("subsample_rule", "mean-critical-value")
+        check_choice("subsample_rule", rule, ("mean-critical-value", "median-pvalue"))
+        return Options(scheme, combine, subsample_size=sizes, subsample_rule=rule)
+    threshold = _read_threshold(given.get("threshold"), comparison)
+    wanted = check_flag("corrections", given.get("corrections", True))
+    corrections, guard = (wanted if applies else None for applies in (corrected, guarded))
+    return Options(scheme, combine, selection, threshold, None, corrections, guard)
+
+
+def _read_sizes(given: Any, fewest: int) -> tuple[int, ...]:
+    """Return the sizes of the subsamples of a group of `fewest` rows."""
+    if given is None:
+        given = math.ceil(math.sqrt(fewest))
+    sizes = list(given) if np.ndim(given) == 1 and len(given) else [given]
+    for size in sizes:
         if check_integer("subsample_size", size, minimum=2) >= fewest:
             raise DataError(
                 f"subsample_size must be below the {fewest:,} rows of the smallest group; "
                 f"got {size}."
             )
-        return Options(scheme, combine, subsample_size=int(size))
-    threshold = given.get("threshold")
-    if threshold is not None:
-        threshold = check_number("threshold", threshold, above=0)
-    wanted = check_flag("corrections", given.get("corrections", True))
-    corrections, guard = (wanted if applies else None for applies in (corrected, guarded))
-    return Options(scheme, combine, selection, threshold, None, corrections, guard)
+    return tuple(map(int, sizes))
+
+
+def _read_threshold(given: Any, comparison: "CurveComparison") -> float | None:
+    """Read a number, or "cube-root" with or without its constant."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        given = given, _THRESHOLD_CONSTANTS[comparison.tuning.order > 1]
+    if not (isinstance(given, tuple | list) and len(given) == 2):
+        return check_number("threshold", given, above=0)
+    check_choice("A threshold that is not a number", given[0], ["cube-root"])
+    constant = check_number("The constant of the threshold", given[1], above=0)
+    sizes = np.array(comparison.sizes)
+    return constant / float(np.cbrt(sizes[np.isfinite(sizes)].mean()))
+
+
+def check_single_sample(data: Mapping[str, Variable], design: Mapping[str, Any]) -> None:
+    """Refuse all that a comparison with a known law cannot follow."""
+    if "exog" in data or len(data["endog"].names) > 1:
+        raise DataError(
+            'A known law is compared with one sample, as in "y ~ 1". Test each group in turn.'
+        )
+    others = [*(data.keys() - {"endog", "frequencies"}), *["time_series"] * design["time_series"]]
+    if others:
+        raise ValueError(
+            f"The test against a known law draws independent rows from it, so it takes no "
+            f"{others[0]}. To test that the sample has this very law, use GoodnessOfFit."
+        )

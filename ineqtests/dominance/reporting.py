@@ -46,7 +46,8 @@ def hypotheses(comparison: CurveComparison) -> tuple[str, str]:
     groups, tuning, others = comparison.groups, comparison.tuning, comparison.groups.others
     verb = "Lorenz dominate" if tuning.lorenz else "dominate"
     where = span(*comparison.ends)
-    scope = "" if comparison.sampling.is_paired else f" in {comparison.outcome}"
+    is_named = comparison.sampling.is_paired or tuning.against
+    scope = "" if is_named else f" in {comparison.outcome}"
     if comparison.adjustment:
         scope = f" in the residuals of {comparison.outcome} on {comparison.data['controls'].name}"
         if tuning.levels != "removed" and not callable(tuning.adjustment):
@@ -100,6 +101,8 @@ def group_table(comparison: CurveComparison) -> pd.DataFrame:
     """Return each group's size and mean."""
     samples, sampling = comparison.samples, comparison.sampling
     columns: dict[str, Any] = {"Group": comparison.sampled.names, "Rows": list(map(len, samples))}
+    if comparison.tuning.against:
+        columns["Rows"][1] = "known law"
     if not sampling.has_independent_rows:
         columns["Effective size"] = list(map(round, comparison.sizes))
     if comparison.propensity:
@@ -111,6 +114,8 @@ def group_table(comparison: CurveComparison) -> pd.DataFrame:
     if comparison.is_ordinal:
         return pd.DataFrame(columns)
     means = np.array([sample.mean for sample in samples])
+    if against := comparison.tuning.against:
+        means[1] = against.law.mean()
     # Centred residuals would show their rounding error as a mean.
     rounding = 1e-13 * max(np.abs(sample.values).max() for sample in samples)
     kind = "Adjusted mean" if comparison.adjustment else "Mean"

@@ -105,7 +105,7 @@ class PairwiseResults(HypothesisTestResults):
         if kind == "quantiles" and not comparison.has_quantiles:
             raise ValueError(
                 "Quantiles have no band with controls or an instrument, whose error it would "
-                "ignore, nor for ordered categories. Use kind='distribution'."
+                "ignore, nor for ordered categories or a known law. Use kind='distribution'."
             )
         for message in ratio_cautions(comparison, "The band may miss too often: lower alpha."):
             warn(message, SizeWarning)
@@ -182,7 +182,12 @@ class DominanceResults(PairwiseResults):
         """One sentence that reads the tests of both directions together, at the 5% level."""
         comparison = self.model.comparison
         pointer = "; to show that dominance holds, use NonDominance"
-        if comparison.tuning.lorenz or comparison.adjustment or comparison.compliers:
+        if (
+            comparison.tuning.lorenz
+            or comparison.adjustment
+            or comparison.compliers
+            or comparison.tuning.against
+        ):
             pointer = ", which does not prove dominance"
         return read_both_directions(pairwise_law(self).pairs, comparison.groups.names, pointer)
 

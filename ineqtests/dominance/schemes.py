@@ -192,7 +192,7 @@ class Refitting:
 
 
 @dataclass(frozen=True)
-class Wild:
+class NewErrors:
     """Takes new residuals from `redraw` and leaves the rows where they are."""
 
     curves: Sequence[Curve]

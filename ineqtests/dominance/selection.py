@@ -51,11 +51,12 @@ def select(
     errors, inflation = inflation * contrast.standard_error, inflation * guard
     factor = rate * inflation
     # The law of the iterated logarithm, with a floor that keeps the slack at one or more.
-    slack = np.sqrt(np.log(np.log(max(sum(contrast.sizes), 16))))
+    slack = np.sqrt(np.log(np.log(max(sum(filter(np.isfinite, contrast.sizes)), 16))))
     if selection == "none":
         return Selection(distance, factor)
     if selection == "donald-hsu":  # with their threshold
-        apart = np.sqrt(contrast.sizes[1]) * difference < -0.1 * slack
+        size = next(filter(np.isfinite, contrast.sizes[::-1]))
+        apart = np.sqrt(size) * difference < -0.1 * slack
         return Selection(distance, factor, apart * difference / inflation)
     if selection == "numerical-delta":  # with a step of rate^(-1/16)
         offset = difference / (rate ** (15 / 16) * inflation)

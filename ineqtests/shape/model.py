@@ -75,7 +75,7 @@ class RegressionShape(HypothesisTest[RegressionShapeResults]):
 
     Notes
     -----
-    ``fit`` offers ``"bootstrap"`` with ``scheme="signs"``. The formulas are in :doc:`/formulas/contrasts`.
+    ``fit`` offers ``"bootstrap"`` with ``scheme="signs"``. See :doc:`/formulas/contrasts`.
 
     Examples
     --------

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 import pandas as pd
 
 from ..._typing import FloatArray, IntArray
-from ...base.groups import read_groups, stack_samples
+from ...base.groups import name_groups, read_groups, stack_samples
 from ...base.model import HypothesisTest
 from ...base.plan import Plan
 from ...base.references import cite
@@ -14,7 +14,8 @@ from ...base.variable import Kind
 from ...sampling import Sampling
 from .. import plot, reporting
 from ..comparison import CurveComparison, compare_groups
-from ..options import Tuning
+from ..known_law import is_law
+from ..options import Tuning, check_single_sample
 from ..results import PairwiseResults, pairwise_law
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class GroupComparison(HypothesisTest[Results]):
         **Sampling.inputs,
     }
     comparison: CurveComparison
+    _takes_law = False
     groups: pd.Index
 
     def __init__(
@@ -42,7 +44,13 @@ class GroupComparison(HypothesisTest[Results]):
         names = ("time_series", "block_length", "lone_clusters", "replicate_scale")
         self._design_arguments = {name: keywords.pop(name) for name in names}
         super().__init__(endog, exog, **keywords)
-        groups = read_groups(self.data, dominant)
+        if tuning.against:
+            check_single_sample(self.data, self._design_arguments)
+            outcome = self.data["endog"]
+            labels = pd.Index([outcome.name, tuning.against.label], tupleize_cols=False)
+            groups = name_groups(labels, outcome, dominant)
+        else:
+            groups = read_groups(self.data, dominant)
         if self.exog is not None:
             self.endog = self.endog[:, 0]
         self.comparison = compare_groups(
@@ -58,7 +66,8 @@ class GroupComparison(HypothesisTest[Results]):
         Parameters
         ----------
         samples : dict or DataFrame
-            Each group's label and its values.
+            Each group's label and its values. In `StochasticDominance`, one of two may be a frozen
+            SciPy distribution.
         paired : bool
             Whether the samples hold the same units in the same order, as before and after a
             treatment or two assets on the same days.
@@ -78,6 +87,19 @@ class GroupComparison(HypothesisTest[Results]):
         >>> round(results.statistic, 3), results.pvalue
         (5.0, 0.001)
         """
+        if isinstance(samples, Mapping) and any(map(is_law, samples.values())):
+            if len(samples) != 2 or paired or not cls._takes_law:
+                raise ValueError(
+                    "A known law can stand for one of two unpaired samples in StochasticDominance. "
+                    "Otherwise pass a sample."
+                )
+            (label, values), law = sorted(samples.items(), key=lambda item: is_law(item[1]))
+            for role in keywords.keys() & cls.inputs.keys():
+                if isinstance(keywords[role], Mapping):
+                    keywords[role] = keywords[role].get(label)
+            if keywords.get("dominant") == label:
+                keywords["dominant"] = str(label)
+            return cls({str(label): values}, against=dict([law]), **keywords)
         sides, keywords = stack_samples(samples, paired, cls.inputs, keywords)
         return cls(*sides, **keywords)
 

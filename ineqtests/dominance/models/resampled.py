@@ -43,9 +43,10 @@ class ResampledDominance(GroupComparison[Results]):
         approximation: str | None = None,
         scheme: str | None = None,
         selection: str | None = None,
-        threshold: float | None = None,
+        threshold: float | str | tuple[str, float] | None = None,
         combine: str | None = None,
-        subsample_size: int | None = None,
+        subsample_size: int | Sequence[int] | None = None,
+        subsample_rule: str | None = None,
         corrections: bool | None = None,
         n_resamples: int = 999,
         rng: Seed = None,
@@ -67,17 +68,20 @@ class ResampledDominance(GroupComparison[Results]):
             weights and ``"stationary"`` blocks of a series. For stochastic dominance between
             independent samples it is ``"combined"``, the larger p-value of ``"iid"`` and
             ``"permutation"``. There are also ``"multiplier"``, ``"subsampling"`` and, for
-            residuals, ``"wild"``.
+            residuals, ``"wild"`` and ``"residual"``.
         selection : {"contact", "none", "donald-hsu", "numerical-delta"}, optional
             How to discount the points where the curves are clearly in order. The default leaves
             them out, and ``"none"`` is the least favourable case.
-        threshold : float, optional
-            Use the paper's contact set: the points where the curves differ by less than this.
+        threshold : float, "cube-root" or ("cube-root", c), optional
+            Use the paper's contact set: the points where the curves differ by less than this, or
+            than c over the cube root of the mean sample size. c is 0.5 at order 1 and 3 above.
         combine : {"pvalues", "minimum"}, optional
             Without ``dominant``: take the largest p-value over pairs, or the paper's minimum over
             pairs within each resample.
-        subsample_size : int, optional
+        subsample_size : int or sequence of int, optional
             The rows in a subsample of the smallest group; by default the root of its size.
+        subsample_rule : {"mean-critical-value", "median-pvalue"}, optional
+            How several sizes are combined: as by Linton, Song and Whang, or as by Parker.
         corrections : bool, optional
             False leaves out the small-sample corrections of a scheme that has them, and the
             guard against rare losses.
@@ -105,6 +109,7 @@ class ResampledDominance(GroupComparison[Results]):
             threshold=threshold,
             combine=combine,
             subsample_size=subsample_size,
+            subsample_rule=subsample_rule,
             corrections=corrections,
             n_resamples=n_resamples,
             rng=rng,

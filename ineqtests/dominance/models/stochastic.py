@@ -7,14 +7,15 @@ from numpy.typing import ArrayLike
 
 from ...base.checks import check_choice
 from ...base.distributions import NullLaw, TailLaw
-from ...base.domain import check_weighting
 from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.variable import Kind
-from ..asymptotic import refined_tail, smirnov_tail
+from ..asymptotic import known_law_tail, refined_tail, smirnov_tail
 from ..cautions import stochastic_cautions
 from ..contrast import Contrast
+from ..domain import read_weighting
+from ..known_law import read_law
 from ..options import SCHEMES, Tuning, check_order
 from ..reporting import meaning
 from ..results import DominanceResults
@@ -47,9 +48,14 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     grid : int or array_like, optional
         The points compared, or their number, spaced by rank. By default every distinct value, or
         1,000 of them if there are more than 20,000.
-    weighting : {"uniform", "inverse-se"} or callable, optional
+    against : frozen SciPy distribution, optional
+        A known law with which one sample of independent rows is compared. Its label is its
+        family's name, or its key in a dict.
+    weighting : {"uniform", "inverse-se", "taper"}, tuple or callable, optional
         Non-negative factors on the difference of the curves, as a function of the points.
         ``"inverse-se"`` divides by the standard error, which gives the tails more say.
+        ``("taper", low, high, a)`` is the paper's weight, which falls beyond that range; alone,
+        ``"taper"`` starts at the pooled 5% and 95% points.
     controls : array_like or str, optional
         Variables to remove from the outcome, such as ``"age + C(region)"`` with a formula.
         The test is then about residuals. To ask which group does better at the same covariates,
@@ -137,6 +143,7 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     }
     ordered_inputs = ("endog",)
     results_class = DominanceResults
+    _takes_law = True
 
     def __init__(
         self,
@@ -148,7 +155,8 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
         statistic: str = "ks",
         domain: tuple[float, float] | None = None,
         grid: Any = None,
-        weighting: str | Callable[..., ArrayLike] | None = None,
+        against: Any = None,
+        weighting: str | tuple[Any, ...] | Callable[..., ArrayLike] | None = None,
         controls: Any = None,
         adjustment: str | Callable[..., Any] | None = None,
         levels: str | None = None,
@@ -170,14 +178,15 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             raise ValueError(
                 "adjustment and levels say how controls are removed. Give controls too."
             )
-        weighting = check_weighting(weighting, ["uniform", "inverse-se"], "uniform")
+        order = check_order(order)
+        weighting = read_weighting(weighting, order)
         if weighting == "inverse-se" and statistic == "cvm":
             raise ValueError(
                 "weighting='inverse-se' takes the largest t ratio. Use statistic='ks'."
             )
         tuning = Tuning(
             check_choice("statistic", statistic, ("ks", "cvm")),
-            check_order(order),
+            order,
             domain=domain,
             grid=grid,
             weighting=weighting if callable(weighting) else None,
@@ -185,6 +194,7 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             levels=levels,
             inverse_se=weighting == "inverse-se",
             target=target,
+            against=read_law(against, order),
         )
         super().__init__(
             endog,
@@ -213,15 +223,19 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
             kind = "reweighted" if self.comparison.propensity else sampling.label
             reason = f"it needs independent, unweighted samples, and these are {kind} data."
             reasons |= dict.fromkeys(("combined", "permutation", "refined", "asymptotic"), reason)
+        if tuning.against:
+            reason = "it is for two samples, and here one is a known law."
+            reasons |= dict.fromkeys(("permutation", "multiplier", "subsampling", "parker"), reason)
         if adjustment is None:
-            reasons["wild"] = "it redraws the residuals of a regression, so it needs controls."
+            reason = "it redraws the residuals of a regression, so it needs controls."
+            reasons |= dict.fromkeys(("wild", "residual"), reason)
         else:
             reason = "it ignores that the controls were fitted."
             reasons |= dict.fromkeys(
                 ("combined", "permutation", "multiplier", "asymptotic"), reason
             )
             if not sampling.has_independent_rows:
-                reasons["wild"] = reasons["iid"]
+                reasons["wild"] = reasons["residual"] = reasons["iid"]
             if obstacle := adjustment.analytic_obstacle(tuning.order):
                 reasons.setdefault("refined", f"{obstacle}.")
         if tuning.statistic != "ks":
@@ -281,16 +295,19 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
 
     def _refined(self, contrast: Contrast, safeguard: bool) -> TailLaw:
         comparison, adjustment = self.comparison, self.comparison.adjustment
+        tuning, domain = comparison.tuning, (comparison.grid[0], comparison.grid[-1])
         values = adjustment.residuals if adjustment else [s.values for s in comparison.samples]
-        pair = contrast.dominant, contrast.dominated
-        tail = refined_tail(
-            values[contrast.dominant],
-            values[contrast.dominated],
-            order=comparison.tuning.order,
-            domain=(comparison.grid[0], comparison.grid[-1]),
-            weighting=comparison.tuning.weighting,
-            effect=adjustment.estimation_effect(*pair) if adjustment else None,
-            safeguard=safeguard,
-        )
-        scale = float(comparison.distances[pair](contrast.pooled_error, contrast.rate))
+        if tuning.against:
+            tail = known_law_tail(tuning.against, tuning.order, domain, tuning.weighting)
+        else:
+            tail = refined_tail(
+                values[contrast.dominant],
+                values[contrast.dominated],
+                order=tuning.order,
+                domain=domain,
+                weighting=tuning.weighting,
+                effect=adjustment.estimation_effect(*contrast.pair) if adjustment else None,
+                safeguard=safeguard,
+            )
+        scale = float(comparison.distances[contrast.pair](contrast.pooled_error, contrast.rate))
         return TailLaw(tail, scale=scale or 1.0)
