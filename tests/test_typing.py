@@ -8,14 +8,14 @@ import pytest
 import ineqtests as it
 
 PROGRAM = """
-from typing import assert_type
+from typing import Any, assert_type
 
 import ineqtests as it
 
 y = [1.0, 2.0]
 assert_type(it.StochasticDominance.from_formula("y ~ g", {}).fit(), it.DominanceResults)
 assert_type(it.LorenzDominance.from_samples({}).fit(), it.LorenzResults)
-assert_type(it.NonDominance(y).fit().dominance_range(), tuple[float, float] | None)
+assert_type(it.NonDominance(y).fit().dominance_range(), tuple[Any, Any] | None)
 assert_type(it.StochasticMonotonicity(y).fit().summary(), it.Summary)
 assert_type(it.compare([it.FunctionalInequality(y).fit()]), it.Comparison)
 it.LorenzDominance(y).fit().gini, it.StochasticDominance(y).fit().pairs

@@ -62,6 +62,10 @@ def weighted_rows(rng: np.random.Generator) -> Sample:
     return selected(rng, rng.lognormal(size=2000), rng.normal(size=2000), {})
 
 
+def few_weighted_rows(rng: np.random.Generator) -> Sample:
+    return selected(rng, rng.normal(size=700), rng.exponential(size=700), {})
+
+
 def confounded(
     rng: np.random.Generator,
     d: int = 1,
@@ -172,6 +176,7 @@ DESIGNS = [
         for order in (1, 2)
     ),
     design("independent rows, weights 1 to 10", weighted_rows),
+    design("few normal rows, weights 1 to 10", few_weighted_rows, held_out=True),
     design(
         "series, AR(0.8) on AR(0.9), n = 200",
         functools.partial(samples.persistent, n=200, in_x=0.9, in_y=0.8),

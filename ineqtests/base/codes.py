@@ -6,8 +6,9 @@ from .._typing import FloatArray
 from .checks import listing
 from .errors import warn
 
-#: Surveys fill a field with nines, count down from those, or repeat another high digit.
+#: Surveys fill a field with nines.
 _NINES = {10.0**width - 1 for width in range(2, 12)}
+#: They also count down from those, repeat another high digit, or add decimals.
 _HIGH_CODES = {nines - below for nines in _NINES for below in range(4)}
 _HIGH_CODES |= {nines / 9 * digit for nines in _NINES for digit in (6, 7, 8)}
 _HIGH_CODES |= {nines / shift for nines in _NINES for shift in (10, 100) if nines / shift > 99}

@@ -15,7 +15,7 @@ from ..base.checks import listing
 from ..base.errors import DataError
 from ..base.variable import Variable
 from ..numerics.ranks import renumber
-from ..numerics.ratios import divide, skewness
+from ..numerics.ratios import divide
 from .statistic import Contrasts, Fit
 
 #: With more, a sample of ordinary size splits each covariate once at most, and a plane fits badly.
@@ -28,8 +28,6 @@ _NEGLIGIBLE = 1e-10
 #: next were tuned on weights from 1 to 10 that rise with the outcome in one group and fall in the
 #: other, where 1 and 0 left half of all true nulls rejected.
 _HEAVINESS_POWER = 1.5
-#: A region that misses its heavy rows looks unskewed, so it borrows this multiple of the sample's.
-_BORROWED_SKEW = 4
 
 
 def check_covariates(given: Variable) -> FloatArray:
@@ -167,9 +165,8 @@ class CellContrasts(Contrasts):
             lengths = np.sqrt(self._left_in_cells(left, column))
             self._planes.append(divide(left, lengths[self.cells]))
         varies = (self._left_in_cells(self._residuals(regressor), regressor) > 0)[self.cells]
-        self._has_unequal_weights = bool(np.ptp(weights) > 0)
         # Only one covariate, in plain rows, has cells so narrow that its curvature cannot matter.
-        is_plain = not self._has_unequal_weights and np.bincount(units).max() == 1
+        is_plain = not np.ptp(weights) and np.bincount(units).max() == 1
         for column in [] if is_plain and covariates.shape[1] == 1 else _products(covariates):
             left = self._residuals(column * varies)
             if (square := weights @ left**2) > _NEGLIGIBLE * (weights @ column**2):
@@ -188,14 +185,6 @@ class CellContrasts(Contrasts):
         """Take the covariates out of an outcome."""
         left = self._residuals(outcome)
         return Fit(left, left * self._residual_factors)
-
-    def skewness(self, residuals: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
-        """Allow also for weights that skew the terms alike on both sides of the regressor."""
-        left, right = super().skewness(residuals, variance)
-        if not self._has_unequal_weights:
-            return left, right
-        borrowed = _BORROWED_SKEW * skewness(self.factors * residuals) / np.sqrt(self.sizes)
-        return np.maximum(left, -borrowed), np.maximum(right, borrowed)
 
     def _residuals(self, values: FloatArray) -> FloatArray:
         for column in self._planes:

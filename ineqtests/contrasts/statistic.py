@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ..numerics.ratios import divide
+from ..numerics.ratios import divide, skewness
 from .skew import pooled_skewness, risky_skewness
 from .units import Term, UnitTotals
 
@@ -25,6 +25,9 @@ from .units import Term, UnitTotals
 _NEGLIGIBLE = 1e-10
 #: Samples that miss their tail understate its skewness. Tuned on lognormal noise.
 _SKEW_FACTOR = 2
+#: A narrow window often misses its few heavy rows, so it counts as this many times as skewed as
+#: the widest would be with as few rows. Tuned on weights that follow the outcome.
+_BORROWED_SKEW = 4
 
 
 @dataclass(frozen=True)
@@ -171,7 +174,14 @@ class Contrasts(ABC):
         pooled = pooled_skewness(residuals, self.weights) if squares.any() else 0.0
         left = risky_skewness(pooled, *self._cubes, self.squares) + np.maximum(-seen, 0)
         right = risky_skewness(-pooled, *self._cubes, self.squares) + np.maximum(seen, 0)
-        return _SKEW_FACTOR * left, _SKEW_FACTOR * right
+        if not self._is_weighted:
+            return _SKEW_FACTOR * left, _SKEW_FACTOR * right
+        # Weights can skew the terms alike on both sides of a contrast, where pooling cancels it.
+        whole = terms * self.coefficients[self.sizes.argmax()].take(self.cells)
+        borrowed = _BORROWED_SKEW * skewness(whole) / np.sqrt(self.sizes)
+        return np.maximum(_SKEW_FACTOR * left, -borrowed), np.maximum(
+            _SKEW_FACTOR * right, borrowed
+        )
 
 
 def _is_binary(outcome: FloatArray) -> bool:

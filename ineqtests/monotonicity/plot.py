@@ -33,14 +33,14 @@ def draw_data(
     endog, exog, rows = data["endog"], data["exog"], process.rows
     x, y = exog.values[rows], endog.values[rows]
     if x.shape[1] > 1:
-        _draw_coloured(ax, x[:, 0], x[:, 1], y, endog.name)
+        _draw_coloured(ax, x[:, 0], x[:, 1], y, endog)
         if (fails := process.heights > critical).any():
             ax.plot(*process.centres[fails, :2].T, "x", color=plots.ALERT, label=_FAILURE)
         ax.set(xlabel=exog.names[0], ylabel=exog.names[1])
     else:
         if given := data.get("given"):
             # Quantiles that ignore the covariates would picture another hypothesis.
-            _draw_coloured(ax, x[:, 0], y, given.values[rows, 0], given.names[0])
+            _draw_coloured(ax, x[:, 0], y, given.values[rows, 0], given)
         else:
             plots.scatter(ax, x[:, 0], y)
             _draw_quantiles(ax, x[:, 0], y, row_weights(data)[rows])
@@ -51,11 +51,16 @@ def draw_data(
     name_group(ax, data, process.group)
 
 
-def _draw_coloured(ax: "Axes", x: FloatArray, y: FloatArray, third: FloatArray, name: str) -> None:
+def _draw_coloured(
+    ax: "Axes", x: FloatArray, y: FloatArray, third: FloatArray, source: Variable
+) -> None:
+    """Colour the rows by their rank in a third variable, and show its values on the scale."""
     shown = spaced_ranks(len(y), plots.MOST_POINTS)
-    shares = pd.Series(third).rank(pct=True).to_numpy()[shown]
+    shares = midranks(third[shown])
     points = ax.scatter(x[shown], y[shown], c=shares, s=14, cmap="cividis", linewidths=0)
-    plots.color_bar(ax, points, f"Quantile of {name}")
+    marked = np.argsort(shares)[spaced_ranks(len(shown), 5)]
+    labels = [in_prose(source.label(float(value))) for value in third[shown][marked]]
+    plots.label_ticks(plots.color_bar(ax, points, source.names[0]).ax.yaxis, shares[marked], labels)
 
 
 def _draw_quantiles(ax: "Axes", x: FloatArray, y: FloatArray, sampling: FloatArray) -> None:

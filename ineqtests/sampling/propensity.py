@@ -35,6 +35,7 @@ class Target(NamedTuple):
     second: int
 
 
+#: Everyone has the density 1, and the overlap p (1 - p).
 ALL, OVERLAP = Target(0, 0), Target(1, 1)
 
 

@@ -40,12 +40,12 @@ def test_a_frozen_distribution_gets_the_exact_law(alternative):
 
 @pytest.mark.parametrize(("dist", "known"), [(stats.norm, {}), (stats.expon, {"loc": 0})])
 def test_small_pvalues_agree_with_scipys_monte_carlo(dist, known):
-    options = {"known_params": known, "statistic": "ks", "n_mc_samples": 20_000}
-    null = stats.goodness_of_fit(dist, GAMMA[:100], **options).null_distribution
+    options = {"known_params": known, "statistic": "ks", "n_mc_samples": 40_000}
+    null = stats.goodness_of_fit(dist, GAMMA[:100], **options, random_state=0).null_distribution
     results = it.GoodnessOfFit(GAMMA[:100], dist=dist).fit()
     for alpha in (0.1, 0.05, 0.01):
         tail = np.mean(10 * null > results.critical_value(alpha))
-        assert tail == pytest.approx(alpha, abs=0.015)
+        assert tail == pytest.approx(alpha, rel=0.15)
 
 
 def test_the_refined_law_is_the_limit_less_a_shift():
@@ -138,10 +138,10 @@ def test_a_users_own_family_is_fitted_numerically():
 def test_only_the_bootstrap_takes_a_non_regular_family(keywords):
     model = it.GoodnessOfFit(GAMMA, **keywords)
     assert model.methods == ("bootstrap",)
-    for method in (None, "refined", "asymptotic"):
+    for method in ("refined", "asymptotic"):
         with pytest.raises(ValueError, match=r"not a regular family.*bootstrap"):
             model.fit(method)
-    assert model.fit("bootstrap", n_resamples=99, rng=0).pvalue == 0.01
+    assert model.fit(n_resamples=99, rng=0).pvalue == 0.01
     for cls in CLASSES[1:]:
         with pytest.raises(it.DataError, match=r"not a regular family.*bootstrap"):
             cls(GAMMA, **keywords)
@@ -176,10 +176,10 @@ def test_bad_data(cls, data, keywords, message):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"dist": "poisson"}, "discrete"),
-        ({"dist": stats.poisson(3)}, "discrete"),
+        ({"dist": "poisson"}, "cannot produce"),
+        ({"dist": stats.poisson(3)}, "cannot produce"),
         ({"dist": "weibull"}, "Did you mean 'weibull_min'"),
-        ({"dist": "kstest"}, "continuous family"),
+        ({"dist": "kstest"}, "name a family"),
         ({"dist": stats.norm.cdf}, "frozen distribution"),
         ({"dist": "erlang"}, "whole number"),
         ({"dist": "levy_stable"}, "dist='stable'"),

@@ -79,9 +79,9 @@ def test_half_samples_give_the_errors_and_multipliers_of_their_design(keywords):
     models, rng = (halves, build(data, **SURVEY, **keywords)), np.random.default_rng(0)
     assert_allclose(*(model.fit(n_resamples=9).process.se for model in models))
     terms = data.w * (data.y - np.average(data.y, weights=data.w)) / data.w.sum()
+    error = np.linalg.norm(np.diff(np.bincount(data.psu, terms))[::2])
     for sampling in (model.sampling for model in models):
         multipliers = normal_multipliers(sampling.design, rng, 10_000)[:, sampling.design.units]
-        error = sampling.standard_error(data.y.to_numpy())
         assert_allclose(np.std(multipliers @ terms.to_numpy()), error, rtol=0.03)
 
 

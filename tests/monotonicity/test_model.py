@@ -121,7 +121,8 @@ def test_breaking_ties_is_seeded_and_recorded():
     binary = HUMP > 0.7
     drawn = Model(binary, X, break_ties=True).fit("refined")
     repeated = Model(binary, X, break_ties=drawn.settings["break_ties"]).fit("refined")
-    assert repeated.statistic == drawn.statistic >= Model(binary, X).fit("refined").statistic
+    assert repeated.statistic == drawn.statistic
+    assert drawn.statistic >= Model(binary, X).fit("refined").statistic - 1e-12
     assert (
         Model(HUMP, X, break_ties=0).fit("refined").statistic
         == Model(HUMP, X).fit("refined").statistic

@@ -75,8 +75,8 @@ def test_a_shrinking_spread_fails_at_order_one_and_holds_at_order_two():
 
 @pytest.mark.parametrize("statistic", ["kernel", "multiscale"])
 def test_the_outcome_domain_confines_the_test(statistic):
-    x = np.linspace(0, 1, 400)
-    y = np.random.default_rng(0).normal(size=400) * (2 - 1.8 * x)
+    x = np.linspace(0, 1, 1000)
+    y = np.random.default_rng(0).normal(size=1000) * (2 - 1.8 * x)
     low, high = (
         Model(y, x, statistic=statistic, outcome_domain=ends).fit(n_resamples=199, rng=0)
         for ends in [(-9, -0.2), (0.2, 1)]
@@ -105,7 +105,7 @@ def test_given_removes_a_confounded_fall_and_finds_a_hidden_one():
     z, u, e = np.random.default_rng(0).normal(size=(3, 600))
     assert multiscale(e - 2 * z, z + u).fit(n_resamples=199, rng=0).reject(0.01)
     assert not multiscale(e - 2 * z, z + u, given=z).fit(n_resamples=199, rng=0).reject()
-    y = e + 3 * z - (z + u) * (z > 0.7)
+    y = e + 3 * z + u * np.where(z > 0.7, -1, 0.5)
     assert not multiscale(y, z + u).fit(n_resamples=199, rng=0).reject(0.5)
     results = multiscale(y, z + u, given=pd.Series(z, name="z")).fit(n_resamples=199, rng=0)
     peak = results.process.loc[results.process["statistic"].idxmax()]

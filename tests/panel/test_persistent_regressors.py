@@ -18,7 +18,7 @@ def test_an_interaction_with_a_trait_is_not_a_second_attribute():
         y = x.prod(axis=1) + persistent(rng)
         return it.LongPanelMonotonicity(y, x, entity=UNIT, time=PERIOD, index=x[:, 0])
 
-    assert_rate(make, 30, at_most=0.05)
+    assert_rate(make, 200, at_most=0.05)
 
 
 def test_a_persistent_regressor_warns_only_if_the_cubic_misses_its_effect():

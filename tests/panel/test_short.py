@@ -89,6 +89,7 @@ def test_limits_are_explained():
 
 @pytest.mark.filterwarnings("ignore:x has outliers")
 @pytest.mark.parametrize("scheme", ["per-period", "pooled", "nadaraya-watson"])
+@pytest.mark.filterwarnings("ignore:'x' has outliers")
 def test_dummies_and_outliers_give_finite_draws(scheme):
     data = panel(n_units=60).assign(group=lambda d: np.where(d.z > 0, "a", "b"))
     data.loc[3, "x"], data.loc[8, "y"] = 1e4, 1e6

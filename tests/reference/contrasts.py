@@ -32,14 +32,14 @@ def less_fit(values, columns, w):
     return values - columns @ fitted(values, columns, w)
 
 
-def skew_step(t, a, r, w):
+def skew_step(t, a, r, w, least):
     if np.sum(a**2 * r**2) < 1e-20:
         seen = 0
     else:
         seen = max(0, -np.sum(a**3 * r**3) / np.sum(a**2 * r**2) ** 1.5)
     kappa = np.average(r**3, weights=w**3) / np.average(r**2, weights=w**2) ** 1.5
     risky = abs(kappa) * np.sum(np.abs(a[a * kappa < 0]) ** 3) / np.sum(a**2) ** 1.5
-    skew = 2 * (risky + seen)
+    skew = max(2 * (risky + seen), least)
     u = t - skew / 6
     return 2 * u / (1 + math.sqrt(1 + 4 * skew * max(u, 0) / 3))
 
@@ -72,7 +72,7 @@ def contrasts(g, x, degree=1, w=None, units=None, controls=None, n=None, skew=Tr
     rank = np.array([rankdata(x)[bins == b].mean() for b in range(count)])[bins]
     mean_x, mean_g = (values - less_fit(values, dummies, w) for values in (x, g))
 
-    for length in {2, 3, 4, 6, 8, 12, 16, 24, count} - set(range(degree + 1)):
+    for length in sorted({2, 3, 4, 6, 8, 12, 16, 24, count} - set(range(degree + 1)))[::-1]:
         for first in range(count - length + 1):
             inside = (first <= bins) & (bins < first + length)
             own, m = w * inside, inside.sum()
@@ -83,6 +83,10 @@ def contrasts(g, x, degree=1, w=None, units=None, controls=None, n=None, skew=Tr
                 level, slope = fitted(mean_g, line, own)
                 c, e = less_fit(mean_x**2, line, own), g - level - slope * x
             a, e = own * c, e + (inflation - 1) * r
+            if length == count:
+                borrowed = (
+                    -4 * np.mean((a * r) ** 3) / np.mean((a * r) ** 2) ** 1.5 * (np.ptp(w) > 0)
+                )
             terms = a * e if controls is None else a * e - influence @ (a @ controls)
             totals = np.bincount(units, terms)
             variance, by_rows = totals @ totals, np.sum(a**2 * e**2)
@@ -91,7 +95,7 @@ def contrasts(g, x, degree=1, w=None, units=None, controls=None, n=None, skew=Tr
             pooled = (a @ a) * np.average(e**2, weights=own**2) * m / (m - degree)
             t = a @ g / math.sqrt(variance * max(1, pooled / by_rows))
             penalty = math.sqrt(2 * math.log(n / m)) * math.sqrt(min(1, n / 200))
-            z = skew_step(t, a, r, w) if skew else t
+            z = skew_step(t, a, r, w, borrowed / math.sqrt(m)) if skew else t
             yield t, z - penalty, penalty, totals / math.sqrt(variance)
 
 
