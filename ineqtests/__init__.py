@@ -27,7 +27,7 @@ from .goodness_of_fit import (
 )
 from .inequality import ConfidenceSet, FunctionalInequality, LocalPower
 from .monotonicity import StochasticMonotonicity
-from .panel import LongPanelMonotonicity, ShortPanelMonotonicity
+from .panel import LongPanelMonotonicity, PanelResults, ShortPanelMonotonicity
 from .report.compare import compare
 from .sampling import Sampling
 from .shape import RegressionShape, RegressionShapeResults
@@ -66,6 +66,7 @@ __all__ = [
     "NonDominance",
     "NonDominanceResults",
     "NullLaw",
+    "PanelResults",
     "Plan",
     "RegressionShape",
     "RegressionShapeResults",

@@ -288,8 +288,33 @@ LORENZ = [
         **POWER,
     ),
 ]
+
+
+def against(name: str, law: Any, n: int, order: int, drawn: Any = None, **row: Any) -> Design:
+    def population(rng: np.random.Generator) -> dict[str, Any]:
+        return {"samples": {"a": (drawn or law).rvs(n, random_state=rng), "b": law}}
+
+    name = f"against a known {name}, n = {n}"
+    return design(it.StochasticDominance, name, population, {"order": order}, **NEW | row)
+
+
+def printed(name: str, order: int, model: Any = None, **fit: Any) -> Design:
+    return equal(f"lognormal, {name}", INCOME, 200, 200, order, model, fit=fit, paper=None, **NEW)
+
+
+SIZES = {"scheme": "subsampling", "subsample_size": [20, 40, 60, 80, 100]}
+FURTHER_OPTIONS = [
+    against("normal law", stats.norm(), 50, 1),
+    against("lognormal law", stats.lognorm(1), 50, 2),
+    against("Poisson law", stats.poisson(2), 100, 1),
+    against("normal law, from a sample 0.3 lower", stats.norm(), 50, 2, stats.norm(-0.3), **POWER),
+    printed("taper", 3, {"weighting": "taper"}),
+    printed("subsamples' mean critical value", 2, **SIZES),
+    printed("subsamples' median p-value", 2, **SIZES, subsample_rule="median-pvalue"),
+]
 DESIGNS = [
     *INDEPENDENT,
+    *FURTHER_OPTIONS,
     *SURVEYS,
     *SERIES,
     *NONDOMINANCE,

@@ -127,6 +127,43 @@ NOT_NORMAL = {
 }
 NOT_EXPONENTIAL = "expon against gamma(1.3)", 200, sample(stats.gamma(1.3))
 
+
+def by_quartiles(endog: np.ndarray, exog: None) -> dict[str, float]:
+    return {"loc": np.median(endog), "scale": stats.iqr(endog, scale="normal")}
+
+
+def sample_of(law: Any) -> Draw:
+    return lambda rng, n: (law.rvs(n, random_state=rng),)
+
+
+FURTHER_TRANSFORMS = [
+    design(cls, name, n, sample_of(law), keywords, held_out=True, null=" against " not in name)
+    for cls, name, law, keywords in [
+        (it.KhmaladzeGoodnessOfFit, "norm, CvM", stats.norm(), {"statistic": "cvm"}),
+        (
+            it.KhmaladzeGoodnessOfFit,
+            "expon, CvM",
+            stats.expon(),
+            {"statistic": "cvm", "dist": "expon"},
+        ),
+        (
+            it.KhmaladzeGoodnessOfFit,
+            "norm, CvM, against gamma(8)",
+            stats.gamma(8),
+            {"statistic": "cvm"},
+        ),
+        (
+            it.KhmaladzeGoodnessOfFit,
+            "norm, by quartiles",
+            stats.norm(),
+            {"estimates": by_quartiles},
+        ),
+        (it.KernelGoodnessOfFit, "norm, mgf", stats.norm(), {"kernel": "mgf"}),
+        (it.KernelGoodnessOfFit, "gamma, mgf", stats.gamma(2), {"kernel": "mgf", "dist": "gamma"}),
+        (it.KernelGoodnessOfFit, "norm, mgf, against gamma(8)", stats.gamma(8), {"kernel": "mgf"}),
+    ]
+    for n in (50, 300)
+]
 DESIGNS = [
     *(
         true_law(
@@ -248,5 +285,6 @@ DESIGNS = [
     not_cir("t(5) shocks", lambda rng, n: rng.standard_t(5, n) * np.sqrt(0.6)),
     not_cir("5% jumps", lambda rng, n: rng.normal(size=n) * np.where(rng.random(n) < 0.05, 3, 0.8)),
     not_cir("volatility grows as r^1.5", lambda rng, n: rng.normal(size=n), power=1.5),
+    *FURTHER_TRANSFORMS,
     *size_quadratic.DESIGNS,
 ]

@@ -12,6 +12,7 @@ _NINES = {10.0**width - 1 for width in range(2, 12)}
 _HIGH_CODES = {nines - below for nines in _NINES for below in range(4)}
 _HIGH_CODES |= {nines / 9 * digit for nines in _NINES for digit in (6, 7, 8)}
 _HIGH_CODES |= {nines / shift for nines in _NINES for shift in (10, 100) if nines / shift > 99}
+#: A short scale needs only one digit, and any code may be negative.
 _CODES = _HIGH_CODES | {7, 8, 9} | {-code for code in [*_HIGH_CODES, *range(1, 10)]}
 #: A survey has up to five codes at one end, such as "refused" and "not applicable".
 _MOST_CODES = 5

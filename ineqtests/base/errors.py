@@ -29,6 +29,10 @@ class UnavailableError(ValueError):
     """The method or variant that was asked for is not valid for this model."""
 
 
+class RejectsTooOften(str):
+    """A caution that concerns only a rejection, so that a summary without one puts it last."""
+
+
 class DataWarning(UserWarning):
     """The data may not mean what the test takes them to mean. The summary repeats the warning.
 

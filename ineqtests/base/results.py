@@ -14,7 +14,7 @@ from ..report.cells import PValue, in_prose
 from ..report.layout import Report, frame_table, header_table, heading
 from .checks import check_choice, check_number
 from .distributions import NullLaw
-from .errors import DataError
+from .errors import DataError, RejectsTooOften
 from .methods import ValidMethods
 from .overrides import is_ours, judge, override_cautions
 from .plan import Plan
@@ -357,7 +357,9 @@ class HypothesisTestResults:
         cautions = self.cautions
         notes = [f"H0: {self.null_hypothesis}", decision, *self.model.summary_notes(self)]
         notes += frequency_note(self.model)
-        notes += [f"Warning: {doubt}" for doubt in [*self.data_warnings, *cautions]]
+        moot = [c for c in cautions if isinstance(c, RejectsTooOften) and not rejected]
+        notes += [f"Warning: {c}" for c in [*self.data_warnings, *cautions] if c not in moot]
+        notes += [f"Had the test rejected, this would matter: {caution}" for caution in moot]
         for row in self._other_rows:
             notes += [f"On the {row.method} row: {c}" for c in row.cautions if c not in cautions]
         return [*notes, f"* Decides the test.{self._simulation_note()}"]

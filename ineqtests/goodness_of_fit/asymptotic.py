@@ -20,6 +20,8 @@ from ..numerics.ranks import dense_at_ends
 from ..report.cells import in_words
 from .facts import facts_of
 from .law import NonRegularError, StandardLaw, estimation_effect
+from .quadratic import chi2_sum_tail
+from .statistic import TERMS
 
 # An odd number of cells keeps the grid off the median, where the Laplace process has no variance.
 _CELLS, _GRID = 101, np.arange(1, 101) / 101
@@ -129,6 +131,12 @@ def brownian_tail(statistic: float, two_sided: bool) -> float:
         return 1.0
     k = np.arange(24)
     return float(min(4 * (-1.0) ** k @ scipy.special.ndtr(-(2 * k + 1) * statistic), 1.0))
+
+
+def brownian_square_tail(statistic: float) -> float:
+    """Return the tail of the integral of a squared Brownian motion on [0, 1]."""
+    weights = 1 / (np.pi * (np.arange(TERMS) + 0.5)) ** 2
+    return chi2_sum_tail(weights, 1.0, 0.5 - weights.sum(), statistic)
 
 
 def draw_limit(

@@ -72,8 +72,13 @@ class Estimate:
 def name_parameters(family: Family, found: Estimate, regressors: Sequence[str]) -> Parameters:
     """Return the family's parameters, then the slopes, by name."""
     own = zip(family.names, [*found.law.shapes, found.loc, found.scale], strict=False)
-    slopes = [f"{name} (slope)" if name in family.names else name for name in regressors]
-    return dict(own) | dict(zip(slopes, found.slopes.tolist(), strict=True))
+    slopes = zip(slope_names(family, regressors), found.slopes.tolist(), strict=True)
+    return dict(own) | dict(slopes)
+
+
+def slope_names(family: Family, regressors: Sequence[str]) -> list[str]:
+    """Name the slopes so that none clashes with a parameter of the family."""
+    return [f"{name} (slope)" if name in family.names else name for name in regressors]
 
 
 def reach_of(family: Family) -> tuple[FloatArray, BoolArray]:

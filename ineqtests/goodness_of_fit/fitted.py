@@ -1,15 +1,16 @@
 """What a test needs of a fitted law, and the fit of a continuous family to exact values."""
 
 from dataclasses import replace
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 import scipy
 
 from .._typing import FloatArray, IntArray
+from ..base.checks import listing
 from .conditional import LinearErrors, Linkage, MeanModel, Solution
-from .estimation import Estimate, Family, estimate, name_parameters
-from .facts import Parameters
+from .estimation import Estimate, Family, estimate, name_parameters, slope_names
+from .facts import EstimationError, Parameters
 from .law import StandardLaw
 from .recording import Recording, Sample
 from .statistic import NODE_WEIGHTS, NODES
@@ -214,6 +215,44 @@ def _estimate_weighted(family: Family, sample: Sample, weights: FloatArray) -> E
     solution = Solution(LinearErrors(family, sample, Recording()), sample.y, sample.y, weights)
     assert isinstance(solution.model, LinearErrors)
     return solution.model.estimate(solution.coefficients, solution.rest)
+
+
+class SuppliedFit(ContinuousFit):
+    """A family at estimates that the user supplies: a dict, or a function that returns one."""
+
+    def __init__(self, family: Family, sample: Sample, estimates: Any) -> None:
+        self.estimates = estimates
+        super().__init__(family, sample)
+
+    def solve(self, near: Estimate | None) -> tuple[Estimate, FloatArray, Parameters]:
+        family, sample, given = self.family, self.sample, self.estimates
+        if callable(given):
+            given = given(sample.y.copy(), sample.x.copy() if sample.x.size else None)
+        slopes = slope_names(family, sample.regressors)
+        needed = [*family.free, *slopes]
+        if not hasattr(given, "keys") or set(given.keys()) != set(needed):
+            raise ValueError(
+                f"estimates must give a value for each of {listing(needed)}, by name, and no "
+                f"others; got {given!r:.80}."
+            )
+        params = family.fixed | {name: float(given[name]) for name in needed}
+        law = family.law(params)
+        is_valid = np.isfinite(list(params.values())).all() and params["scale"] > 0
+        if not is_valid or np.isnan(law.support[0]):
+            raise EstimationError
+        found = Estimate(law, params["loc"], params["scale"], np.array([params[k] for k in slopes]))
+        z = found.standardize(sample.y, sample.x)
+        if z.min() < law.support[0] or z.max() > law.support[1]:
+            raise EstimationError
+        return found, z, name_parameters(family, found, sample.regressors)
+
+    def refit(self, endog: FloatArray, exog: FloatArray | None) -> Self:
+        return type(self)(self.family, self.sample.redrawn(endog, exog), self.estimates)
+
+    def simulate(self, rng: np.random.Generator) -> FloatArray:
+        found = self.estimate
+        errors = found.scale * self.law.sample(rng, self.nobs)
+        return found.loc + self.sample.x @ found.slopes + errors
 
 
 class GammaRegressionFit(ContinuousFit):

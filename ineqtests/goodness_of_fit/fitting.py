@@ -16,7 +16,7 @@ from .cir import DiffusionFit
 from .coarse import CoarseFit
 from .estimation import Estimate, Family, reach_of
 from .facts import EstimationError
-from .fitted import ContinuousFit, GammaRegressionFit
+from .fitted import ContinuousFit, GammaRegressionFit, SuppliedFit
 from .law import shape_names
 from .options import GeneralizedLinear, Rounding, read_censored, read_family
 from .recording import Recording, Sample, find_unit, is_on_lattice
@@ -26,7 +26,11 @@ _FEWEST_STEPS = 10
 
 
 def fit_family(
-    data: Mapping[str, Variable], dist: Any, fixed: Any, rounding: Rounding | None = None
+    data: Mapping[str, Variable],
+    dist: Any,
+    fixed: Any,
+    rounding: Rounding | None = None,
+    estimates: Any = None,
 ) -> ContinuousFit | CoarseFit:
     """Fit the family that the arguments name to a model's rows of positive weight."""
     sample, name, linkage = _read_sample(data), data["endog"].name, None
@@ -54,8 +58,15 @@ def fit_family(
             return GammaRegressionFit(family, sample, linkage)
         if recording.unit or sample.censored is not None:
             return CoarseFit(family, sample, recording, linkage)
+        if estimates is not None:
+            return SuppliedFit(family, sample, estimates)
         return ContinuousFit(family, sample)
     except EstimationError as error:
+        if estimates is not None:
+            raise DataError(
+                f"The estimates give no law of {family.dist.name!r} that could produce {name!r}. "
+                "Check that they are finite, and have SciPy's meanings."
+            ) from None
         cause = _explain_failure(family, sample, *error.args)
         raise DataError(
             f"Maximum likelihood did not converge for {family.dist.name!r}. {cause}"

@@ -22,6 +22,10 @@ from .martingale import general_path
 CELLS, TRIM = 400, 0.99
 #: Their edges.
 _EDGES = np.linspace(0, TRIM, CELLS + 1)
+#: And their middles.
+_MIDDLES: FloatArray = (_EDGES[1:] + _EDGES[:-1]) / 2
+#: Beyond this, a few extreme rows decide the moment generating function, which is then skewed.
+_LARGEST_EXPONENT = 1.0
 PARTS: dict[str, Callable[..., np.ndarray]] = {
     "modulus": np.asarray,
     "real": np.real,
@@ -41,12 +45,27 @@ def _standard_quantiles(law: StandardLaw, probits: FloatArray) -> FloatArray:
     return (x[3:] - x[1]) * 2 * quartile / (x[2] - x[0])
 
 
+def _spread_quantiles(law: StandardLaw) -> FloatArray:
+    """Return the cells' middles, less the median, over a spread that is one for the normal law."""
+    quartile = scipy.special.ndtri(0.75)
+    x = law.quantile(np.r_[-quartile, 0.0, quartile, scipy.special.ndtri(_MIDDLES)])
+    return (x[3:] - x[1]) * 2 * quartile / (x[2] - x[0])
+
+
+def mgf_domain(law: StandardLaw) -> tuple[float, float]:
+    """Return the range of t in which no cell has an exponent above `_LARGEST_EXPONENT`."""
+    low, high = _LARGEST_EXPONENT / _spread_quantiles(law)[[0, -1]]
+    return float(low), float(high)
+
+
 def _nodes(kernel: str, law: StandardLaw) -> tuple[np.ndarray, FloatArray]:
     """Return the exponents s for which k(t, x) = exp(t s), and the probability of each."""
     if kernel == "mgf":
+        return _spread_quantiles(law), np.diff(_EDGES)
+    if kernel == "exponential mgf":
         roots, weights = scipy.special.roots_legendre(CELLS // 2)
         return -np.log((1 - roots) / 2), weights / 2
-    x: FloatArray = (_EDGES[1:] + _EDGES[:-1]) / 2
+    x = _MIDDLES
     if kernel == "cf":
         x = _standard_quantiles(law, scipy.special.ndtri(x))
     return 1j * x, np.diff(_EDGES)
@@ -98,7 +117,7 @@ class KernelTransform:
 
     def process(self, z: FloatArray) -> FloatArray:
         """Return the chosen part of Y on the grid, for sorted standardised data."""
-        if self.kernel == "mgf":
+        if self.kernel == "exponential mgf":
             return self._weight * mgf_process(z, self.grid)
         noise = np.diff(general_path(z, self.law, TRIM).at(_EDGES)) * np.sqrt(CELLS)
         values = self._weight * (self._loadings[0] @ noise)

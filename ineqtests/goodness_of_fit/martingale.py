@@ -110,17 +110,19 @@ def general_path(z: FloatArray, law: StandardLaw, trim: float) -> Path:
     return _transform_for(law, trim).path(law.cdf(z), scores)
 
 
-def exponential_path(z: FloatArray, trim: float) -> Path:
+def exponential_path(z: FloatArray, trim: float, cells: int = 1) -> Path:
     """Return the process for sorted standardised exponential data, in closed form.
 
-    With m_i = min(y, z_i), the compensator at y is the sum of (2 - z_i) m_i + m_i^2 / 2.
+    With m_i = min(y, z_i), the compensator at y is the sum of (2 - z_i) m_i + m_i^2 / 2. The
+    path holds every corner and peak, and the edges of so many equally likely `cells`.
     """
     n = len(z)
     end = z[-1] if trim == 1 else -np.log1p(-trim)
     remaining = _sums_from_right(z)
     # Between two observations the process is a parabola, whose top may lie inside the gap.
     tops = remaining[:-1] / np.arange(n, 0, -1) - 2
-    points = np.unique(np.r_[0.0, z, tops[(tops > np.r_[0.0, z[:-1]]) & (tops < z)], end])
+    edges = -np.log1p(-np.arange(cells) / cells)
+    points = np.unique(np.r_[edges, z, tops[(tops > np.r_[0.0, z[:-1]]) & (tops < z)], end])
     points = points[points <= end]
     passed = np.searchsorted(z, points, side="right")
     completed = np.r_[0.0, np.cumsum(2 * z - z**2 / 2)][passed]

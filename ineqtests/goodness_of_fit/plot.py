@@ -131,11 +131,11 @@ def _spread_quantiles(fitted: FamilyFit) -> tuple[FloatArray, FloatArray]:
 
 def accumulation(ax: "Axes", path: Path, statistic: float, critical: float) -> None:
     """Draw the running integral of a squared process, which ends at the statistic."""
-    running = np.r_[0.0, np.cumsum(path.after**2)]
+    running = np.r_[0.0, np.cumsum(np.diff(path.points, prepend=0) * path.after**2)]
     running *= statistic / (running[-1] or 1.0)
-    ax.plot(
-        np.linspace(0, 1, len(running)), running, label="Statistic so far", **plots.line_style(0)
-    )
+    shown = spaced_ranks(len(running), plots.MOST_POINTS)
+    points = np.r_[0.0, path.points][shown]
+    ax.plot(points, running[shown], label="Statistic so far", **plots.line_style(0))
     plots.critical_line(ax, critical)
     title = "Steep where the fit is poor; passing the line rejects"
     ax.set(ylabel="Integral of the squared process", title=title)

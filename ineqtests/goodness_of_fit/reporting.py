@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit
+from .fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit, SuppliedFit
 from .statistic import Path
 
 AT_BOUND = (
@@ -89,6 +89,11 @@ def family_notes(fitted: FamilyFit) -> Iterator[str]:
         held = " and ".join(f"{name} at {value:g}" for name, value in family.customary.items())
         release = dict.fromkeys(family.customary)
         yield f"This family holds {held} by default; fixed={release} lifts that."
+    if isinstance(fitted, SuppliedFit):
+        yield (
+            "The estimates were supplied. The test assumes that their error shrinks with the root "
+            "of this sample's size, and cannot detect one that does not."
+        )
     if fitted.is_at_end:
         limit = "Poisson" if family.is_discrete else "normal"
         yield f"{family.free[0]} is estimated at the end of its range, where the law is {limit}."

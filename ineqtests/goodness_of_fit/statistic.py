@@ -38,6 +38,12 @@ class Path(NamedTuple):
         passed = np.searchsorted(self.points, points, side="right")
         return np.interp(points, self.points, self.after - jumps) + np.r_[0.0, jumps][passed]
 
+    def mean_square(self, end: float) -> float:
+        """Return the mean square from zero to `end`, of a path that is linear and then stays."""
+        left, right = self.after[:-1], self.before[1:]
+        inside = np.diff(self.points) @ (left**2 + left * right + right**2) / 3
+        return float(inside + (end - self.points[-1]) * self.after[-1] ** 2) / end
+
     def extremes(self, alternative: str) -> FloatArray:
         """Return, at each point, whichever of the two values speaks more against the null."""
         high, low = np.maximum(self.before, self.after), np.minimum(self.before, self.after)

@@ -2,5 +2,6 @@
 
 from .models.long import LongPanelMonotonicity
 from .models.short import ShortPanelMonotonicity
+from .results import PanelResults
 
-__all__ = ["LongPanelMonotonicity", "ShortPanelMonotonicity"]
+__all__ = ["LongPanelMonotonicity", "PanelResults", "ShortPanelMonotonicity"]

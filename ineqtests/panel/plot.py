@@ -42,6 +42,19 @@ def rank_paths(ax: "Axes", averages: FloatArray, cells: Sequence[str], xlabel: s
     plots.color_bar(ax, shades, "Average rank")
 
 
+def structure(ax: "Axes", table: pd.DataFrame, n_regressors: int) -> None:
+    """Draw a table of the outcome, the regressors and the fit at some ranks, on the first."""
+    values = table.to_numpy()
+    values = values[np.argsort(values[:, 1])[spaced_ranks(len(values), plots.MOST_POINTS)]]
+    plots.scatter(ax, values[:, 1], values[:, 0])
+    for number, column in enumerate(range(table.shape[1] - 1, n_regressors, -1)):
+        style = plots.line_style(number)
+        if n_regressors > 1:  # The other regressors differ from row to row, so there is no curve.
+            style |= {"linestyle": "", "marker": _MARKERS[number], "markersize": 2}
+        ax.plot(values[:, 1], values[:, column], label=f"Rank {table.columns[column]}", **style)
+    ax.set_xlabel(table.columns[1])
+
+
 def running_total(ax: "Axes", discrepancies: FloatArray, bias: float, critical: float) -> None:
     """Climb from minus the bias to the statistic by the units' discrepancies, largest first."""
     totals = np.append(0, np.cumsum(np.sort(discrepancies)[::-1])) - bias

@@ -96,7 +96,6 @@ def test_the_cauchy_process_is_not_circular():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"kernel": "mgf"}, 'dist="expon"'),
         ({**MGF, "domain": (-1, 0.4)}, "must not pass 0"),
         ({**MGF, "part": "imag"}, "is real"),
         ({"kernel": "ecf"}, "'cf'"),

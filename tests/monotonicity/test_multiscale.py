@@ -110,7 +110,9 @@ def test_given_removes_a_confounded_fall_and_finds_a_hidden_one():
     results = multiscale(y, z + u, given=pd.Series(z, name="z")).fit(n_resamples=199, rng=0)
     peak = results.process.loc[results.process["statistic"].idxmax()]
     assert results.reject(0.01)
-    assert peak["z from"] > 0
+    failing = results.process.query(f"statistic > {results.critical_value(0.05)}")
+    assert failing["z from"].max() > 0
+    assert failing["z to"].min() > 0.7
     assert f"z from {peak['z from']:.4g}" in " ".join(results.summary().extra_txt.split())
 
 

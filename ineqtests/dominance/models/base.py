@@ -35,7 +35,7 @@ class GroupComparison(HypothesisTest[Results]):
         **Sampling.inputs,
     }
     comparison: CurveComparison
-    _takes_law = False
+    takes_known_law = False
     groups: pd.Index
 
     def __init__(
@@ -88,7 +88,7 @@ class GroupComparison(HypothesisTest[Results]):
         (5.0, 0.001)
         """
         if isinstance(samples, Mapping) and any(map(is_law, samples.values())):
-            if len(samples) != 2 or paired or not cls._takes_law:
+            if len(samples) != 2 or paired or not cls.takes_known_law:
                 raise ValueError(
                     "A known law can stand for one of two unpaired samples in StochasticDominance. "
                     "Otherwise pass a sample."

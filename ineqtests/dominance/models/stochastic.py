@@ -143,7 +143,7 @@ class StochasticDominance(ResampledDominance[DominanceResults]):
     }
     ordered_inputs = ("endog",)
     results_class = DominanceResults
-    _takes_law = True
+    takes_known_law = True
 
     def __init__(
         self,

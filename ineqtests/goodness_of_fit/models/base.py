@@ -18,7 +18,7 @@ from ..asymptotic import irregularity
 from ..cautions import family_cautions
 from ..coarse import CoarseFit
 from ..facts import EstimationError
-from ..fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit
+from ..fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit, SuppliedFit
 from ..fitting import fit_family
 from ..quadratic import Clusters, Expansion
 from ..results import GoodnessOfFitResults, MaximumLikelihoodResults
@@ -90,9 +90,9 @@ class FamilyTest(FittedLawTest[FittedFamily, MaximumLikelihoodResults]):
     def value_name(self) -> str:
         return reporting.value_name(self.fitted, self.data["endog"].name)
 
-    def fit_regular(self, dist: Any, fixed: Any) -> ContinuousFit:
+    def fit_regular(self, dist: Any, fixed: Any, estimates: Any) -> ContinuousFit:
         """Fit a continuous family, and refuse one to which the limit theory does not apply."""
-        fitted = fit_family(self.data, dist, fixed)
+        fitted = fit_family(self.data, dist, fixed, estimates=estimates)
         if not isinstance(fitted, ContinuousFit):
             raise ValueError(
                 f"{fitted.family.dist.name!r} is a discrete family, and this test needs a "
@@ -120,10 +120,15 @@ class FamilyTest(FittedLawTest[FittedFamily, MaximumLikelihoodResults]):
     def refusals(self) -> dict[str, str]:
         reason = self.analytic_obstacle()
         advice = ' Use method="bootstrap".'
-        return dict.fromkeys(["refined", "asymptotic"], reason + advice) if reason else {}
+        reasons = dict.fromkeys(["refined", "asymptotic"], reason + advice) if reason else {}
+        if isinstance(self.fitted, SuppliedFit) and not callable(self.fitted.estimates):
+            reasons["bootstrap"] = "It repeats the estimation, so estimates must be a function."
+        return reasons
 
     def standard_errors(self) -> pd.Series:
         """Return the standard errors of the estimates."""
+        if isinstance(self.fitted, SuppliedFit):
+            raise DataError("The estimates were supplied, so their standard errors are unknown.")
         if reason := irregularity(self.fitted.law):
             raise DataError(f"The estimates have no standard errors. {reason}")
         names, variances, _ = self.fitted.linearize()
@@ -150,7 +155,8 @@ class FamilyTest(FittedLawTest[FittedFamily, MaximumLikelihoodResults]):
 
     def summary_tables(self, results: MaximumLikelihoodResults) -> list[pd.DataFrame]:
         (table,) = super().summary_tables(results)
-        if not irregularity(self.fitted.law) and len(errors := results.bse):
+        has_errors = not (irregularity(self.fitted.law) or isinstance(self.fitted, SuppliedFit))
+        if has_errors and len(errors := results.bse):
             table["Std. error"] = table["Parameter"].map(errors)
         return [table]
 

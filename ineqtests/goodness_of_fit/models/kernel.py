@@ -1,6 +1,6 @@
 """Tests based on the characteristic or the moment generating function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header
 from ..fitted import ContinuousFit
-from ..kernel import PARTS, KernelTransform
+from ..kernel import PARTS, KernelTransform, mgf_domain
 from ..plot import path_in_band
 from ..results import MaximumLikelihoodResults
 from ..statistic import Path
@@ -42,14 +42,16 @@ class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
     ----------
     endog, exog, dist, fixed, frequencies, missing
         As in `GoodnessOfFit`. The family must be continuous and regular.
+    estimates : dict or callable, optional
+        As in `KhmaladzeGoodnessOfFit`.
     kernel : {"cf", "mgf", "uniform-cf"}
-        exp(itx); exp(tx), for ``dist="expon"`` only; or exp(it F(x)), with F the fitted
-        distribution function.
+        exp(itx), exp(tx), or exp(it F(x)), with F the fitted distribution function.
     part : {"modulus", "real", "imag"}
         The part of a complex process to test.
     domain : (float, float), optional
-        The range of t: by default (0, 3), (-5, 0) and (0, 10) for the three kernels. The data are
-        standardised by the fit, so t has no units.
+        The range of t: by default (0, 3), (-5, 0) and (0, 10) for the three kernels. Outside the
+        exponential family, ``"mgf"`` takes the widest range in which no tail dominates. The data
+        are standardised by the fit, so t has no units.
     weighting : {"uniform", "inverse-se"} or callable, optional
         The weight at each t, as a function of one value or of an array. The default is
         ``"inverse-se"`` for ``"mgf"``, else ``"uniform"``.
@@ -89,6 +91,7 @@ class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
         *,
         dist: Any = "norm",
         fixed: dict[str, float | None] | None = None,
+        estimates: Mapping[str, float] | Callable[..., Mapping[str, float]] | None = None,
         kernel: str = "cf",
         part: str = "modulus",
         domain: tuple[float, float] | None = None,
@@ -99,29 +102,28 @@ class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
         self._kernel = check_choice("kernel", kernel, _DOMAINS)
         self._part = check_choice("part", part, PARTS)
         low, high = check_domain(_DOMAINS[kernel] if domain is None else domain)[0].tolist()
-        self._domain = (low, high)
         default = "inverse-se" if kernel == "mgf" else "uniform"
         weighting = check_weighting(weighting, ("uniform", "inverse-se"), default)
         self._weighting = "custom" if callable(weighting) else weighting
         super().__init__(endog, exog, frequencies=frequencies, missing=missing)
-        self.fitted = self.fit_regular(dist, fixed)
+        self.fitted = self.fit_regular(dist, fixed, estimates)
         if kernel == "mgf":
-            self._check_mgf()
+            if part == "imag":
+                raise ValueError('With kernel="mgf" the process is real. Leave out part.')
             self._part = "real"
-        grid = np.linspace(low, high, _GRID_POINTS)
+            if self.fitted.family.facts.is_exponential and "loc" in self.fitted.fixed:
+                kernel, widest = "exponential mgf", (-np.inf, 0.0)
+            else:
+                widest = mgf_domain(self.fitted.law)
+                low, high = widest if domain is None else (low, high)
+            if low < widest[0] or high > widest[1]:
+                raise ValueError(
+                    f'With kernel="mgf" and this law, the domain must not pass '
+                    f"{widest[high > widest[1]]:.3g}, where a tail takes over; got {domain}."
+                )
+        self._domain, grid = (low, high), np.linspace(low, high, _GRID_POINTS)
         weights = _weights_on(grid, weighting)
         self._transform = KernelTransform(self.fitted.law, kernel, self._part, grid, weights)
-
-    def _check_mgf(self) -> None:
-        if not self.fitted.family.facts.is_exponential or "loc" not in self.fitted.fixed:
-            raise ValueError(
-                'kernel="mgf" tests the exponential family with a known loc. Pass dist="expon", '
-                'or use kernel="cf".'
-            )
-        if self._part == "imag":
-            raise ValueError('With kernel="mgf" the process is real. Leave out part.')
-        if self._domain[1] > 0:
-            raise ValueError(f'With kernel="mgf" the domain must not pass 0; got {self._domain}.')
 
     def path_of(self, fitted: ContinuousFit) -> Path:
         transform = self._transform
@@ -165,7 +167,7 @@ class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
     def summary_header(self, results: MaximumLikelihoodResults) -> Header:
         left, right = super().summary_header(results)
         kernel = self._kernel if self._kernel == "mgf" else f"{self._kernel} ({self._part})"
-        domain = "{:g} to {:g}".format(*self._domain)
+        domain = "{:.3g} to {:.3g}".format(*self._domain)
         return left | {"Kernel": kernel, "Weighting": self._weighting}, right | {"Domain": domain}
 
     def plot_process(self, ax: "Axes", results: MaximumLikelihoodResults) -> None:

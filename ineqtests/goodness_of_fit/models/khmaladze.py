@@ -1,7 +1,8 @@
 """The distribution-free test based on Khmaladze's martingale transform."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...base.checks import check_choice, check_number
 from ...base.distributions import NullLaw, TailLaw
@@ -9,27 +10,40 @@ from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header
-from ..asymptotic import brownian_tail
+from ..asymptotic import brownian_square_tail, brownian_tail
 from ..cautions import ONE_SIDED_TRANSFORM
 from ..fitted import ContinuousFit
 from ..martingale import DEFAULT_TRIM, exponential_path, general_path, least_squares_path
+from ..options import read_statistic
+from ..plot import accumulation
 from ..results import MaximumLikelihoodResults
-from ..statistic import SIGNS, Path
+from ..statistic import Path
 from .base import FamilyTest
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: The exponential process bends between observations, and so many chords follow it to 1e-5.
+_CELLS = 2000
 
 
 class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
     """Test of a parametric family whose critical values are the same for every family.
 
     Khmaladze's transform removes the effect of estimation from the empirical process. What is
-    left tends to a Brownian motion, and the statistic is its largest excursion.
+    left tends to a Brownian motion, and the statistic is its largest excursion or its mean square.
 
     Parameters
     ----------
     endog, exog, dist, fixed, frequencies, missing
         As in `GoodnessOfFit`. The family must be continuous and regular.
+    estimates : dict or callable, optional
+        Estimates of the free parameters and slopes by name, in place of maximum likelihood. Any
+        that are root-n consistent will do. The bootstrap needs a function ``f(endog, exog)``.
+    statistic : {"ks", "cvm"}
+        The largest excursion, or the mean square.
     alternative : {"two-sided", "greater", "less"}
-        Which excursions count: both, the positive or the negative.
+        For ``"ks"``, which excursions count: both, the positive or the negative.
     trim : float, optional
         The fitted probability up to which the process is followed. The default is 0.95, since
         the transform is unstable in the upper tail; for the exponential family it is 1.
@@ -68,16 +82,22 @@ class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
         *,
         dist: Any = "norm",
         fixed: dict[str, float | None] | None = None,
+        estimates: Mapping[str, float] | Callable[..., Mapping[str, float]] | None = None,
+        statistic: str = "ks",
         alternative: str = "two-sided",
         trim: float | None = None,
         compensator: str = "exact",
         frequencies: Any = None,
         missing: str = "raise",
     ) -> None:
-        self.side = check_choice("alternative", alternative, SIGNS)
+        check_choice("statistic", statistic, ("ks", "cvm"))
+        self._statistic, self.side = (
+            read_statistic(statistic, alternative, None, False),
+            alternative,
+        )
         self._compensator = check_choice("compensator", compensator, ("exact", "rls"))
         super().__init__(endog, exog, frequencies=frequencies, missing=missing)
-        self.fitted = self.fit_regular(dist, fixed)
+        self.fitted = self.fit_regular(dist, fixed, estimates)
         family = self.fitted.family
         self._is_exponential = family.facts.is_exponential and family.free == ("scale",)
         if self._is_exponential and trim in (None, 1):
@@ -90,11 +110,23 @@ class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
         if self._compensator == "rls":
             return least_squares_path(z, law, self._trim, cells=round(1.5 * len(z)))
         if self._is_exponential:
-            return exponential_path(z, self._trim)
+            return exponential_path(z, self._trim, _CELLS if self._statistic == "cvm" else 1)
         return general_path(z, law, self._trim)
+
+    def statistic_of(self, fitted: ContinuousFit) -> float:
+        if self._statistic == "cvm":
+            return self.path_of(fitted).mean_square(self._trim)
+        return super().statistic_of(fitted)
+
+    def observed_statistic(self) -> float:
+        if self._statistic == "cvm":
+            return self.observed_path.mean_square(self._trim)
+        return super().observed_statistic()
 
     def asymptotic_distribution(self) -> NullLaw:
         check_served(self, "asymptotic_distribution")
+        if self._statistic == "cvm":
+            return TailLaw(brownian_square_tail)
         return TailLaw(partial(brownian_tail, two_sided=self.side == "two-sided"))
 
     def cautions(self, plan: Plan) -> list[str]:
@@ -105,7 +137,7 @@ class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
         own = {"alternative": self.side, "trim": self._trim, "compensator": self._compensator}
-        return super().tuning(plan) | own
+        return super().tuning(plan) | own | {"statistic": self._statistic}
 
     def citations(self, plan: Plan) -> list[str]:
         papers = cite("parker2011inference", "khmaladze1981martingale")
@@ -116,4 +148,13 @@ class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
     def summary_header(self, results: MaximumLikelihoodResults) -> Header:
         left, right = super().summary_header(results)
         left |= {"Compensator": self._compensator, "Trimmed at": self._trim}
+        if self._statistic == "cvm":
+            left["Statistic"] = (results.statistic, "(CvM)")
         return left, right | {"Alternative": self.side}
+
+    def plot_process(self, ax: "Axes", results: MaximumLikelihoodResults) -> None:
+        if self._statistic == "ks":
+            return super().plot_process(ax, results)
+        accumulation(ax, self.observed_path, results.statistic, results.critical_value(0.05))
+        ax.set_xlabel("Fitted distribution function")
+        return None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._typing import FloatArray
+from ..._typing import FloatArray, IntArray
 from ...base.checks import listing
 from ...base.errors import warn
 from ...base.variable import Variable
@@ -22,6 +22,18 @@ _MAX_SHARE_BETWEEN_UNITS = 0.2
 #: Steps that can follow what a cubic cannot, and the share of variance that they may explain.
 _FIT_BINS, _MAX_UNFITTED_SHARE = 20, 0.01
 _SORTS_BY_TIME = r"\D*(\d+|\d{4}\D.*)"
+
+
+def power_cautions(counts: IntArray, cut: CutPanel) -> Iterator[str]:
+    """Warn if few units are seen both in some cell and outside it, given their `counts`."""
+    if counts.min() < MIN_UNITS:
+        yield (
+            f"Only {counts.min()} of the {cut.panel.n_units:,} units are seen both in the cell "
+            f"{cut.partitions[-1].labels[counts.argmin()]} of {cut.index_name!r} and outside it, "
+            f"and the test needs {MIN_UNITS}. It has little power there, so a large p-value says "
+            "little. It takes a regressor that moves more within units, such as a growth rate, or "
+            "more units or periods."
+        )
 
 
 def regressor_cautions(residuals: FloatArray, cut: CutPanel) -> Iterator[str]:

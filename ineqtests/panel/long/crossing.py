@@ -87,6 +87,16 @@ def t_ratios(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells | None)
     return TRatios(ratios[:n_cells], _studentise(by_tercile), _studentise(fine), ratios[n_cells:])
 
 
+def informative_units(panel: Panel, cells: Cells) -> IntArray:
+    """Count, for each cell, the units that are in it in one block and elsewhere in another."""
+    group, used = _blocks(panel)
+    totals = cells.totals(group, N_BLOCKS * panel.n_units, used)
+    seen = totals.reshape(cells.n_cells, N_BLOCKS, panel.n_units) > 0
+    elsewhere = seen.sum(axis=0) - seen
+    in_other_blocks = elsewhere.sum(axis=1, keepdims=True) - elsewhere
+    return (seen & (in_other_blocks > 0)).any(axis=1).sum(axis=1)
+
+
 def moment_evidence(moments: TRatios, n_units: int) -> FloatArray:
     """Return minus the log of each moment's weighted Bonferroni p-value, family after family.
 
@@ -102,11 +112,16 @@ def moment_evidence(moments: TRatios, n_units: int) -> FloatArray:
     return evidence
 
 
-def _splits(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells | None) -> Iterator[_Split]:
+def _blocks(panel: Panel) -> tuple[IntArray, FloatArray]:
+    """Return a code for each row's block and unit, and a one for each row that is used."""
     block = panel.position * N_BLOCKS // panel.lengths[panel.unit]
     # Leaving out the first row of each later block weakens the dependence between blocks.
     used = (np.diff(block, prepend=0) <= 0).astype(float)
-    group, n_groups = block * panel.n_units + panel.unit, N_BLOCKS * panel.n_units
+    return block * panel.n_units + panel.unit, used
+
+
+def _splits(endog: FloatArray, panel: Panel, cells: Cells, tails: Cells | None) -> Iterator[_Split]:
+    (group, used), n_groups = _blocks(panel), N_BLOCKS * panel.n_units
 
     def by_cell(values: FloatArray) -> FloatArray:
         totals = cells.totals(group, n_groups, values)

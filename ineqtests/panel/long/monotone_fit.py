@@ -20,9 +20,16 @@ MAX_REGRESSORS = max(_NODES)
 
 
 def monotone_fit(
-    endog: FloatArray, exog: FloatArray, attribute: FloatArray, narrowing: float = 1.0
+    endog: FloatArray,
+    exog: FloatArray,
+    attribute: FloatArray,
+    narrowing: float = 1.0,
+    at: FloatArray | None = None,
 ) -> FloatArray:
-    """Return the fit at each row, with Silverman's bandwidths, times `narrowing` for `exog`."""
+    """Return the fit at each row, with Silverman's bandwidths, times `narrowing` for `exog`.
+
+    With `at`, each of those values in turn stands for the attribute, which gives a row for each.
+    """
     points = np.vstack([exog.T, attribute])
     n_axes, nobs = points.shape
     shape = (_NODES[n_axes - 1],) * (n_axes - 1) + (_ATTRIBUTE_NODES,)
@@ -40,6 +47,9 @@ def monotone_fit(
     normal = np.moveaxis(normal, (0, 1), (-2, -1)) + np.diag([1e-100] + [_RIDGE] * n_axes)
     target = np.stack([_moment(sums, bandwidths, power) for power in powers], axis=-1)
     surface = np.sort(np.linalg.solve(normal, target[..., None])[..., 0, 0], axis=-1)
+    if at is not None:
+        places = np.interp(at, [attribute.min(), attribute.max()], [0, shape[-1] - 1])
+        points = np.array(np.broadcast_arrays(*points[:-1, None], places[:, None]))
     return centre + scipy.ndimage.map_coordinates(surface, points, order=1, mode="nearest")
 
 

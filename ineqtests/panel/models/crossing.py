@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from ..._typing import FloatArray
-from ...base.errors import DataError
+from ..._typing import FloatArray, IntArray
+from ...base.errors import DataError, RejectsTooOften
 from ...base.plan import Plan
 from .. import plot
 from ..long import cautions, crossing
@@ -68,7 +68,7 @@ class CrossingAnalysis:
         return list(self._cautions)
 
     def settings(self) -> dict[str, Any]:
-        return {"blocks": crossing.N_BLOCKS}
+        return {"blocks": crossing.N_BLOCKS, "informative_units": int(self._informative.min())}
 
     def process(self) -> pd.DataFrame:
         """Return a row for each inequality, whose largest evidence is the statistic."""
@@ -89,7 +89,12 @@ class CrossingAnalysis:
     @functools.cached_property
     def _cautions(self) -> list[str]:
         checks = (cautions.regressor_cautions, cautions.factor_cautions)
-        return [caution for check in checks for caution in check(self.outcome, self.cut)]
+        doubts = [RejectsTooOften(c) for check in checks for c in check(self.outcome, self.cut)]
+        return [*cautions.power_cautions(self._informative, self.cut), *doubts]
+
+    @functools.cached_property
+    def _informative(self) -> IntArray:
+        return crossing.informative_units(self.cut.panel, self.cut.partitions[-1].cells)
 
 
 def _describe_moments(partition: Partition) -> list[tuple[Any, ...]]:

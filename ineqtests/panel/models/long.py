@@ -15,11 +15,13 @@ from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header
-from ...base.results import HypothesisTestResults
 from ...base.variable import Kind
+from ...numerics.ranks import midranks
 from .. import plot
 from ..long.cautions import warn_of_text_periods
+from ..long.monotone_fit import MAX_REGRESSORS, monotone_fit
 from ..long.statistic import cell_averages
+from ..results import PanelResults
 from .base import PanelTest
 from .crossing import CrossingAnalysis
 from .rank import RankAnalysis
@@ -169,33 +171,44 @@ class LongPanelMonotonicity(PanelTest):
         is_printed = plan.variant == "monotone-fit" and not self._analysis.within_cell
         return cite("su2010testing") if is_printed else cite("su2010testing", "ineqtests")
 
+    def estimate_attribute(self) -> FloatArray:
+        return midranks(self._cut.panel.unit_means(self._analysis.outcome))
+
+    def estimate_structure(self, ranks: FloatArray) -> FloatArray:
+        if self.exog.shape[1] > MAX_REGRESSORS:
+            raise ValueError(f"The structural function takes {MAX_REGRESSORS} regressors at most.")
+        attribute = self.estimate_attribute()[self._cut.panel.unit]
+        return monotone_fit(self._analysis.endog, self._analysis.exog, attribute, at=ranks)
+
     def compute_process(self) -> pd.DataFrame:
         return self._analysis.process()
 
     def locate(self) -> dict[str, Any]:
         return self._analysis.locate()
 
-    def summary_header(self, results: HypothesisTestResults) -> Header:
+    def summary_header(self, results: PanelResults) -> Header:
         left, right = super().summary_header(results)
         counts = ", ".join(str(len(partition.labels)) for partition in self._cut.partitions)
         left["Statistic"] = (results.statistic, f"({self._name})")
         left["Cells"] = f"{counts} ({self._cut.index_name})"
         if average := self._analysis.settings().get("average"):
             right["Average"] = average
+        if (count := self._analysis.settings().get("informative_units")) is not None:
+            right["Units in the thinnest cell"] = count
         return left, right
 
-    def summary_notes(self, results: HypothesisTestResults) -> list[str]:
+    def summary_notes(self, results: PanelResults) -> list[str]:
         notes = super().summary_notes(results)
         if len(self._cut.partitions) > 1:
             notes.append("The numbers of cells are combined by Hochberg's method.")
         return [*notes, self._analysis.note]
 
-    def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
+    def plot_data(self, ax: "Axes", results: PanelResults) -> None:
         analysis, finest = self._analysis, self._cut.partitions[-1]
         averages = cell_averages(
             analysis.outcome, self._cut.panel, finest.cells, analysis.within_cell
         )
         plot.rank_paths(ax, averages, finest.labels, self._cut.index_name)
 
-    def plot_process(self, ax: "Axes", results: HypothesisTestResults) -> None:
+    def plot_process(self, ax: "Axes", results: PanelResults) -> None:
         self._analysis.plot(ax, results.critical_value(0.05))

@@ -11,6 +11,7 @@ import scipy
 from ..._typing import FloatArray
 from ...base.checks import check_choice
 from ...base.distributions import CombinedLaw, SimulatedLaw
+from ...base.errors import RejectsTooOften
 from ...base.plan import Plan
 from .. import plot
 from ..long import bootstrap, cautions
@@ -80,7 +81,7 @@ class RankAnalysis:
         )
         if self.within_cell:
             found += cautions.regressor_cautions(self.outcome, self.cut)
-        return found
+        return list(map(RejectsTooOften, found))
 
     def settings(self) -> dict[str, Any]:
         return {"average": "within-cell" if self.within_cell else "all-periods"}

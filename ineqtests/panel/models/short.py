@@ -11,14 +11,14 @@ import scipy
 from ..._typing import FloatArray
 from ...base.distributions import NullLaw
 from ...base.domain import check_bandwidth
-from ...base.errors import DataError
+from ...base.errors import DataError, RejectsTooOften
 from ...base.methods import check_served
 from ...base.plan import Plan
 from ...base.references import cite
 from ...base.reporting import Header, fill_names
-from ...base.results import HypothesisTestResults
 from .. import plot
 from ..ranks import rank_discrepancy, unit_discrepancies
+from ..results import PanelResults
 from ..short.bootstrap import SCHEMES, Structure, quantile_bandwidth
 from ..short.cautions import short_cautions
 from ..short.options import balance, by_period, check_degree, check_variation, period_names
@@ -95,6 +95,7 @@ class ShortPanelMonotonicity(PanelTest):
     variants: Mapping[str, Sequence[str]] = {"bootstrap": tuple(SCHEMES)}
     bypasses: Mapping[str, Sequence[str]] = {"bootstrap": ("resample",)}
     batch_size = 250
+    varies_by_period = True
 
     def __init__(
         self,
@@ -133,9 +134,7 @@ class ShortPanelMonotonicity(PanelTest):
     def draw_statistics(self, rng: np.random.Generator, size: int, **keywords: Any) -> FloatArray:
         scheme = keywords.get("scheme", "per-period")
         check_served(self, "draw_statistics", scheme)
-        if scheme not in self._structures:
-            self._structures[scheme] = SCHEMES[scheme](self._endog, self._exog)
-        outcomes = self._structures[scheme](rng.random((size, len(self.panel.units))))
+        outcomes = self._structure(scheme)(rng.random((size, len(self.panel.units))))
         if scheme != "per-period":
             return np.array([compute_statistic(y, self._weights).value for y in outcomes])
         ranks = [each.conditional_ranks(outcomes[:, t]) for t, each in enumerate(self._weights)]
@@ -145,7 +144,7 @@ class ShortPanelMonotonicity(PanelTest):
         return scipy.stats.norm
 
     def cautions(self, plan: Plan) -> list[str]:
-        return list(short_cautions(self.panel, plan))
+        return list(map(RejectsTooOften, short_cautions(self.panel, plan)))
 
     def tuning(self, plan: Plan) -> dict[str, Any]:
         tuning = {"bandwidth": self._bandwidth.squeeze().tolist(), "degree": self._degree}
@@ -157,6 +156,13 @@ class ShortPanelMonotonicity(PanelTest):
         is_ours = plan.variant == "per-period"
         return cite("su2010testing", "ineqtests") if is_ours else cite("su2010testing")
 
+    def estimate_attribute(self) -> FloatArray:
+        return self._statistic.ranks.mean(axis=0).clip(0, 1)
+
+    def estimate_structure(self, ranks: FloatArray) -> FloatArray:
+        attributes = np.repeat(ranks[:, None], len(self.panel.units), axis=1)
+        return self._structure("per-period")(attributes).transpose(0, 2, 1).reshape(len(ranks), -1)
+
     def compute_process(self) -> pd.DataFrame:
         ranks, bias, scale = self._statistic
         parts = (unit_discrepancies(ranks) - bias / ranks.shape[1]) / scale
@@ -166,25 +172,30 @@ class ShortPanelMonotonicity(PanelTest):
     def locate(self) -> dict[str, Any]:
         return self.panel.largest(unit_discrepancies(self._statistic.ranks))
 
-    def summary_header(self, results: HypothesisTestResults) -> Header:
+    def summary_header(self, results: PanelResults) -> Header:
         left, right = super().summary_header(results)
         left["Bandwidth"] = tuple(part for h in self._bandwidth for part in ("and", h))[1:]
         return left, right | {"Degree": self._degree}
 
-    def summary_notes(self, results: HypothesisTestResults) -> list[str]:
+    def summary_notes(self, results: PanelResults) -> list[str]:
         shocks = "So may a transitory shock, or an error of measurement in {endog}."
         return [
             f"{note} {fill_names(shocks, self.data)}" for note in super().summary_notes(results)
         ]
 
-    def plot_data(self, ax: "Axes", results: HypothesisTestResults) -> None:
+    def plot_data(self, ax: "Axes", results: PanelResults) -> None:
         plot.rank_against_rank(ax, self._statistic.ranks, period_names(self.panel))
         ax.set_title(fill_names("Ranks of {endog} given {exog}", self.data))
 
-    def plot_process(self, ax: "Axes", results: HypothesisTestResults) -> None:
+    def plot_process(self, ax: "Axes", results: PanelResults) -> None:
         ranks, bias, scale = self._statistic
         critical = results.critical_value(0.05)
         plot.running_total(ax, unit_discrepancies(ranks) / scale, bias / scale, critical)
+
+    def _structure(self, scheme: str) -> Structure:
+        if scheme not in self._structures:
+            self._structures[scheme] = SCHEMES[scheme](self._endog, self._exog)
+        return self._structures[scheme]
 
     @functools.cached_property
     def _statistic(self) -> Statistic:
