@@ -13,9 +13,11 @@ import pandas as pd
 import ineqtests as it
 
 from . import storage
+from .harness import Block, Cell
 
 HERE = Path(__file__).parent
 STUDIES = ("size", "replication", "speed")
+CELL_FIELDS = [field.name for field in dataclasses.fields(Cell)]
 
 
 def run_designs(family: str, arguments: argparse.Namespace) -> None:
@@ -34,13 +36,37 @@ def run_designs(family: str, arguments: argparse.Namespace) -> None:
             storage.add_design(family, row | {"commit": commit}, designs)
 
 
-def run_whole(study: str, family: str, quick: bool) -> None:
+def run_cells(family: str, arguments: argparse.Namespace) -> None:
+    """Store each block as it ends. Rows of tables that no longer exist go when all are done."""
+    commit, stored = (
+        "" if arguments.quick else storage.commit(),
+        storage.read("replication", family),
+    )
+    stored, done = stored.reindex(columns=[*CELL_FIELDS, "commit"]), []
+    is_current = (stored["commit"] == commit) & (not commit.endswith("+")) | arguments.missing
+    for part in importlib.import_module(f"benchmarks.{family}.replication").run(arguments.quick):
+        block = part if isinstance(part, Block) else Block(part.table, [part].copy, part.row)
+        own = (stored["table"] == block.table) & (block.row is None or stored["row"] == block.row)
+        if block is part and own.any() and is_current[own].all() and not arguments.quick:
+            done += stored[own].to_dict("records")
+        else:
+            for cell in block.cells():
+                done.append(dataclasses.asdict(cell) | {"commit": commit})
+                show(done[-1])
+        stored, is_current = stored[~own], is_current[~own]
+        if not arguments.quick:
+            storage.write("replication", family, pd.DataFrame(done + stored.to_dict("records")))
+    if not arguments.quick:
+        storage.write("replication", family, pd.DataFrame(done))
+
+
+def run_speed(family: str, quick: bool) -> None:
     rows, commit = [], "" if quick else storage.commit()
-    for row in importlib.import_module(f"benchmarks.{family}.{study}").run(quick):
+    for row in importlib.import_module(f"benchmarks.{family}.speed").run(quick):
         rows.append({"kind": type(row).__name__, **dataclasses.asdict(row)})
         show(rows[-1])
     if not quick:
-        storage.write(study, family, pd.DataFrame(rows).assign(commit=commit))
+        storage.write("speed", family, pd.DataFrame(rows).assign(commit=commit))
 
 
 def show(row: dict[str, Any]) -> None:
@@ -58,11 +84,11 @@ def main() -> None:
     parser.add_argument("families", nargs="*", help="folders of benchmarks/; by default all")
     parser.add_argument("--quick", action="store_true", help="check that it runs; store nothing")
     parser.add_argument("--only", default="", help="size: the designs with this in their name")
-    parser.add_argument("--missing", action="store_true", help="size: the designs with no row yet")
+    parser.add_argument("--missing", action="store_true", help="keep the stored rows of any commit")
     parser.add_argument("--jobs", type=int, default=1, help="workers for the simulations")
     arguments = parser.parse_args()
-    if (arguments.only or arguments.missing) and arguments.study != "size":
-        parser.error("--only and --missing apply to the size study")
+    if arguments.only and arguments.study != "size":
+        parser.error("--only applies to the size study")
     warnings.simplefilter("ignore", it.SizeWarning)
     for study in STUDIES if arguments.study == "all" else [arguments.study]:
         families = sorted(path.parent.name for path in HERE.glob(f"*/{study}.py"))
@@ -73,8 +99,10 @@ def main() -> None:
             with joblib.parallel_config(n_jobs=1 if study == "speed" else arguments.jobs):
                 if study == "size":
                     run_designs(family, arguments)
+                elif study == "replication":
+                    run_cells(family, arguments)
                 else:
-                    run_whole(study, family, arguments.quick)
+                    run_speed(family, arguments.quick)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What the studies share.
 
 Each family has up to three modules. ``size.py`` defines ``DESIGNS``, a list of `Design`.
-``replication.py`` defines ``run(quick)``, which yields a `Cell` for each printed figure.
+``replication.py`` defines ``run(quick)``, which yields each printed figure's `Cell`, or a `Block`.
 ``speed.py`` defines ``run(quick)``, which yields `Ratio` and `Cost` rows.
 """
 
@@ -12,7 +12,7 @@ import sys
 import time
 import warnings
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,11 +42,15 @@ def rate(make: MakeModel, replications: int, name: str, level: float = 0.05, **f
 
 @dataclass(frozen=True)
 class Paper:
-    """The printed procedure: keywords of ``fit``, and another model if it needs one."""
+    """The printed procedure: keywords of ``fit``, and another model if it needs one.
+
+    Any other procedure of this library that stands beside the default must give its own `name`.
+    """
 
     fit: Mapping[str, Any] = field(default_factory=dict)
     make: MakeModel | None = None
     replications: int = 1000
+    name: str = "paper"
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,12 @@ class Design:
         """The name from which the design's seed derives."""
         return f"{self.test} {self.name}"
 
+    def rates(self, count: int) -> Any:
+        """Return the rejection rates of the default, by level."""
+        return it.rejection_rates(
+            self.make, count, methods={"": self.fit}, rng=seed_of(self.title), progress=False
+        ).loc[""]
+
     def run(self, quick: bool) -> dict[str, Any]:
         """Return the design's row of the table of size and power."""
         name = self.title
@@ -84,13 +94,7 @@ class Design:
         def count(replications: int) -> int:
             return QUICK_REPLICATIONS if quick else replications
 
-        rates = it.rejection_rates(
-            self.make,
-            count(self.replications),
-            methods={"default": self.fit},
-            rng=seed_of(name),
-            progress=False,
-        ).loc["default"]
+        rates = self.rates(count(self.replications))
         row = {"test": self.test, "design": self.name, "null": self.null, "held_out": self.held_out}
         row |= {"replications": count(self.replications), "warned": rates["warned"].iloc[0]}
         row |= {f"{level:.0%}": rates.loc[level, "rate"] for level in (0.01, 0.05, 0.10)}
@@ -112,7 +116,8 @@ class Cell:
     """Our value beside a printed one. They match if they differ by at most ``tolerance``.
 
     ``table`` names the source and says how ours was made: replications, resamples, omissions.
-    ``printed`` is NaN where the paper gives no number.
+    ``printed`` is NaN where the paper gives no number. Where we compute one printed cell twice,
+    ``reading`` is "described" for the text's procedure and "inferred" for what the table suggests.
     """
 
     table: str
@@ -121,6 +126,16 @@ class Cell:
     printed: float
     ours: float
     tolerance: float
+    reading: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The cells of a table, or of one of its rows, which are stored and resumed together."""
+
+    table: str
+    cells: Callable[[], Iterable[Cell]]
+    row: str | None = None
 
 
 def rate_tolerance(printed: float, ours: float, their_count: int, our_count: int) -> float:

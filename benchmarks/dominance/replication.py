@@ -4,6 +4,7 @@
 """
 
 import functools
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from scipy import signal, stats
 
 import ineqtests as it
 
-from ..harness import QUICK_REPLICATIONS, Cell, rate, rate_tolerance, seed_of
+from ..harness import QUICK_REPLICATIONS, Block, Cell, rate, rate_tolerance, seed_of
 
 BURR = {
     "1a": (4.7, 0.55),
@@ -26,10 +27,14 @@ BURR = {
 LOGNORMAL = {"2a": (0.85, 0.6), "2b": (0.7, 0.5), "2c": (1.2, 0.2), "2d": (0.2, 0.1)}
 #: The means of the two series, then their standard deviations.
 NORMAL = {"3a": ((0, -1), (1, 4)), "3b": ((0, 1), (4, 4)), "3c": ((0, 1), (1, 4))}
-THRESHOLDS = {1: (0.25, 0.5, 0.75), 2: (2.0, 3.0, 4.0)}
+#: The constants of columns I to III by order: as the text gives them, and as the tables behave.
+THRESHOLDS = {
+    "described": {1: (0.25, 0.5, 0.75), 2: (2.0, 3.0, 4.0)},
+    "inferred": {1: (0.5, 0.75, 1.0), 2: (1.0, 3.0, 5.0)},
+}
 SUBSAMPLE_SIZES = {50: range(20, 46, 5), 500: range(50, 251, 50), 1000: range(100, 501, 100)}
-#: Replications of the bootstrap columns and of the subsampling column, for each sample size run.
-REPLICATIONS = {500: (100, 30)}
+#: So many replications keep every tolerance below 0.08. Only this sample size is run.
+REPLICATIONS, SAMPLE_SIZE = 600, 500
 
 LEVELS = (0.10, 0.05, 0.01)
 LAWS = {"uniform": stats.uniform(), "exponential": stats.expon(), "normal": stats.norm()}
@@ -77,69 +82,72 @@ def prospects(design: str, n: int, rng: np.random.Generator) -> np.ndarray:
     return signal.lfilter([0.9], [1, -0.1], means + deviations * shocks)[:, 20:]
 
 
-def maximality(design: str, n: int, rng: np.random.Generator, **keywords: Any) -> it.HypothesisTest:
-    a, b = both = prospects(design, n, rng)
+def maximality(
+    design: str, reading: str, rng: np.random.Generator, **keywords: Any
+) -> it.HypothesisTest:
+    """Compare on an even grid, which by the inferred reading leaves out the largest value."""
+    a, b = both = prospects(design, SAMPLE_SIZE, rng)
+    top = np.sort(both, axis=None)[-2 if reading == "inferred" else -1]
+    grid = np.linspace(both.min(), top, SAMPLE_SIZE)
+    samples = {"a": a, "b": b}
     return it.StochasticDominance.from_samples(
-        {"a": a, "b": b},
-        paired=design in NORMAL,
-        grid=np.linspace(both.min(), both.max(), n),
-        **keywords,
+        samples, paired=design in NORMAL, grid=grid, **keywords
     )
 
 
-def subsampling_rejects(model: it.HypothesisTest, n: int, rng: np.random.Generator) -> bool:
-    """Compare the statistic with the mean of the critical values over the subsample sizes."""
-    options = {"scheme": "subsampling", "combine": "minimum", "n_resamples": 99, "rng": rng}
-    fits = [model.fit(subsample_size=size, **options) for size in SUBSAMPLE_SIZES[n]]
-    return fits[0].statistic > np.mean([fit.critical_value(0.05) for fit in fits])
-
-
-def linton_song_whang(quick: bool) -> Iterator[Cell]:
-    printed = pd.read_csv(Path(__file__).with_name("linton_song_whang.csv"), index_col=[0, 1, 2])
-    printed = printed[printed.index.isin(REPLICATIONS, level="n")]
-    for (table, design, n), figures in (printed[::8] if quick else printed).iterrows():
-        order = 1 if table.endswith("F") else 2
-        count, subsampled = (QUICK_REPLICATIONS,) * 2 if quick else REPLICATIONS[n]
-        paper = {"scheme": "iid", "combine": "minimum", "n_resamples": 99}
-        methods = {"BTS": paper | {"selection": "none"}}
-        for numeral, factor in zip(("I", "II", "III"), THRESHOLDS[order], strict=True):
-            methods[f"LSW {numeral}"] = paper | {"threshold": factor * n ** (-1 / 3)}
-        title = (
-            f"Linton, Song and Whang, Table {table}: N = {n}, with {count} replications "
-            f"(SUB: {subsampled}) of 99 resamples"
-        )
-        for statistic, label in [("ks", "KS"), ("cvm", "CM")]:
-            make = functools.partial(maximality, design, n, order=order, statistic=statistic)
-            seed = seed_of(table, design, n, statistic)
-            streams = np.random.default_rng(seed).spawn(subsampled)
-            windows = functools.partial(make, time_series=True, block_length=1)
-            ours = {"SUB": np.mean([subsampling_rejects(windows(rng), n, rng) for rng in streams])}
+def printed_row(
+    title: str, design: str, order: int, reading: str, figures: pd.Series, count: int
+) -> Iterator[Cell]:
+    paper = {"scheme": "iid", "combine": "minimum"}
+    bootstraps = {"BTS": paper | {"selection": "none"}}
+    for numeral, c in zip(("I", "II", "III"), THRESHOLDS[reading][order], strict=True):
+        bootstraps[f"LSW {numeral}"] = paper | {"threshold": ("cube-root", c)}
+    sizes = list(SUBSAMPLE_SIZES[SAMPLE_SIZE])
+    subsamples = {"SUB": paper | {"scheme": "subsampling", "subsample_size": sizes}}
+    windows = {"time_series": True, "block_length": 1}
+    for statistic, label in [("ks", "KS"), ("cvm", "CM")]:
+        for methods, keywords in [(subsamples, windows), (bootstraps, {})]:
+            keywords = {"order": order, "statistic": statistic, **keywords}
             rates = it.rejection_rates(
-                make, count, methods=methods, levels=0.05, rng=seed, progress=False
+                functools.partial(maximality, design, reading, **keywords),
+                count,
+                methods=methods,
+                levels=0.05,
+                rng=seed_of(design, order, statistic),
+                progress=False,
             )
-            for column, value in (ours | rates["rate"].droplevel("level").to_dict()).items():
+            for (column, _), ours in rates["rate"].items():
                 figure = figures[f"{statistic} {column}"]
-                tolerance = rate_tolerance(
-                    figure, value, 1000, subsampled if column == "SUB" else count
-                )
-                row = f"{design}, N = {n}"
-                yield Cell(title, row, f"{label} {column}", figure, float(value), tolerance)
+                tolerance = rate_tolerance(figure, ours, 1000, count)
+                row, heading = f"{design}, {reading}", f"{label} {column}"
+                yield Cell(title, row, heading, figure, ours, tolerance, reading)
 
 
-def against_law(sample: np.ndarray, name: str, order: int, size: int) -> it.HypothesisTest:
-    """Test a sample against `size` evenly spaced quantiles, which stand for a known law."""
+def linton_song_whang(quick: bool) -> Iterator[Block]:
+    printed = pd.read_csv(Path(__file__).with_name("linton_song_whang.csv"), index_col=[0, 1, 2])
+    printed = printed.xs(SAMPLE_SIZE, level="n")
+    count = QUICK_REPLICATIONS if quick else REPLICATIONS
+    for (table, design), figures in (printed[::8] if quick else printed).iterrows():
+        order = 1 if table.endswith("F") else 2
+        title = (
+            f"Linton, Song and Whang, Table {table}: N = {SAMPLE_SIZE}, with {count} replications "
+            "of 199 resamples. The second reading is inferred from the tables, not from the "
+            "authors' code: its grid ends at the second-largest value, and its constants are "
+            + ", ".join(f"{c:g}" for c in THRESHOLDS["inferred"][order])
+        )
+        for reading in THRESHOLDS:
+            cells = functools.partial(printed_row, title, design, order, reading, figures, count)
+            yield Block(title, cells, f"{design}, {reading}")
+
+
+def against_law(sample: np.ndarray, name: str, order: int) -> it.HypothesisTest:
     trim = 0.001 * (name != "uniform")
     return it.StochasticDominance.from_samples(
-        {"sample": sample, "law": quantiles(name, size)},
+        {"sample": sample, "law": LAWS[name]},
         dominant="sample",
         order=order,
         domain=None if order == 1 else LAWS[name].ppf([trim, 1 - trim]),
     )
-
-
-@functools.lru_cache(1)
-def quantiles(name: str, size: int) -> np.ndarray:
-    return LAWS[name].ppf((np.arange(size) + 0.5) / size)
 
 
 def analytic(order: int) -> dict[str, str]:
@@ -147,31 +155,34 @@ def analytic(order: int) -> dict[str, str]:
 
 
 def parker_critical_values(quick: bool) -> Iterator[Cell]:
-    title = "Parker, Tables 3.1 to 3.3: critical values, from a million quantiles of each law"
+    title = "Parker, Tables 3.1 to 3.3: critical values"
     for (name, order), tables in CRITICAL_VALUES.items():
-        sample = LAWS[name].ppf(np.linspace(0.1, 0.9, 10))
-        model = against_law(sample, name, order, 1000 if quick else 1_000_000)
-        ours = model.fit(**analytic(order)).critical_values
+        model = against_law(LAWS[name].ppf(np.linspace(0.1, 0.9, 10)), name, order)
+        ours = model.fit("asymptotic" if order == 1 else "refined").critical_values
         for table, figures in tables.items():
             for level, figure in zip(LEVELS, figures, strict=True):
                 row = f"Table {table}, {name}, order {order}"
                 yield Cell(title, row, f"{level:.0%}", figure, float(ours[level]), 1e-4)
 
 
-def parker_one_sample(quick: bool) -> Iterator[Cell]:
-    title = "Parker, Table 3.4: 500 replications, with 5,000 quantiles for the known law"
-    count = QUICK_REPLICATIONS if quick else 500
-    for name, orders in ONE_SAMPLE_SIZES.items():
-        for order, figures in enumerate(orders, start=1):
-            row = f"{name}, order {order}"
-            samples = LAWS[name].rvs((count, 100), np.random.default_rng(seed_of(title, row)))
-            models = (against_law(sample, name, order, 5000) for sample in samples)
-            statistics = [model.compute_statistic(model.endog, model.exog) for model in models]
-            critical = against_law(samples[0], name, order, 5000).fit(**analytic(order))
-            for level, figure in zip(LEVELS, figures, strict=True):
-                ours = float(np.mean(np.greater(statistics, critical.critical_value(level))))
-                tolerance = rate_tolerance(figure, ours, 10_000, count)
-                yield Cell(title, row, f"{level:.0%}", figure, ours, tolerance)
+def parker_one_sample(quick: bool) -> Iterator[Block]:
+    count = QUICK_REPLICATIONS if quick else 2000
+    title = f"Parker, Table 3.4: {count:,} replications"
+
+    def cells(name: str, order: int, row: str) -> Iterator[Cell]:
+        samples = LAWS[name].rvs((count, 100), np.random.default_rng(seed_of(title, row)))
+        statistics = [against_law(sample, name, order).observed_statistic() for sample in samples]
+        results = against_law(samples[0], name, order).fit(
+            "asymptotic" if order == 1 else "refined"
+        )
+        for level, figure in zip(LEVELS, ONE_SAMPLE_SIZES[name][order - 1], strict=True):
+            ours = float(np.mean(np.greater(statistics, results.critical_value(level))))
+            tolerance = rate_tolerance(figure, ours, 10_000, count)
+            yield Cell(title, row, f"{level:.0%}", figure, ours, tolerance)
+
+    for name, order in itertools.product(ONE_SAMPLE_SIZES, (1, 2, 3)):
+        row = f"{name}, order {order}"
+        yield Block(title, functools.partial(cells, name, order, row), row)
 
 
 def lognormals(rival: str, n: int, order: int, rng: np.random.Generator) -> it.HypothesisTest:
@@ -187,19 +198,21 @@ def lognormals(rival: str, n: int, order: int, rng: np.random.Generator) -> it.H
     return it.StochasticDominance.from_samples(samples, dominant="rival", order=order, **keywords)
 
 
-def parker_two_samples(quick: bool) -> Iterator[Cell]:
-    title = "Parker, Table 3.5: the Kolmogorov-Smirnov and Rice rows, with 200 replications"
-    count = QUICK_REPLICATIONS if quick else 200
-    for order, sizes in TWO_SAMPLE_RATES.items():
-        for n, figures in sizes.items():
-            row = f"order {order}, n = {n}"
-            for rival, figure in zip(RIVALS, figures, strict=True):
-                make = functools.partial(lognormals, rival, n, order)
-                ours = rate(make, count, f"{row} {rival}", **analytic(order))
-                tolerance = rate_tolerance(figure, ours, 1000, count)
-                yield Cell(title, row, rival, figure, ours, tolerance)
+def parker_two_samples(quick: bool) -> Iterator[Block]:
+    count = QUICK_REPLICATIONS if quick else REPLICATIONS
+    title = f"Parker, Table 3.5: the Kolmogorov-Smirnov and Rice rows, with {count} replications"
+
+    def cells(order: int, n: int, row: str) -> Iterator[Cell]:
+        for rival, figure in zip(RIVALS, TWO_SAMPLE_RATES[order][n], strict=True):
+            make = functools.partial(lognormals, rival, n, order)
+            ours = rate(make, count, f"{row} {rival}", **analytic(order))
+            yield Cell(title, row, rival, figure, ours, rate_tolerance(figure, ours, 1000, count))
+
+    for order, n in itertools.product(TWO_SAMPLE_RATES, (50, 100, 200)):
+        row = f"order {order}, n = {n}"
+        yield Block(title, functools.partial(cells, order, n, row), row)
 
 
-def run(quick: bool) -> Iterator[Cell]:
+def run(quick: bool) -> Iterator[Block | Cell]:
     for study in (parker_critical_values, parker_one_sample, parker_two_samples, linton_song_whang):
         yield from study(quick)

@@ -33,7 +33,7 @@ from .populations import (
     undersampled_tail,
 )
 
-PLAIN = Paper({"corrections": False}, replications=500)
+PLAIN = Paper({"corrections": False}, replications=500, name="uncorrected")
 NEW, POWER = {"held_out": True}, {"null": False}
 
 

@@ -90,10 +90,30 @@ def against_pysdtest(n: int, n_resamples: int) -> Iterator[Ratio]:
         fit = {"n_resamples": n_resamples, "scheme": scheme}
         job = two_samples(it.StochasticDominance, fit, n, order=2, grid=100, statistic="cvm")
         what = f"PySDTest's contact test over {label} ({task})"
-        yield Ratio(TEST, what, theirs / seconds(job, repeats=5), at_least=300)
+        yield Ratio(TEST, what, theirs / seconds(job, repeats=5), at_least=1000)
+
+
+def in_sorts(n: int) -> Iterator[Ratio]:
+    numbers, fit = np.random.default_rng(0).random(2 * n), {"n_resamples": 999}
+    sort = seconds(numbers.argsort, repeats=5)
+    for test, keywords, target in [
+        (it.StochasticDominance, {"order": 2}, 25),
+        (it.LorenzDominance, {}, 40),
+    ]:
+        what = f"{'order 2, ' * bool(keywords)}{n:,} rows a sample: a default fit, in sorts"
+        job = two_samples(test, fit, n, **keywords)
+        yield Ratio(test.__name__, what, seconds(job, repeats=2) / sort, at_most=target)
+
+
+def exact_over_thinned(n: int) -> Ratio:
+    few, many = (two_samples(it.StochasticDominance, {"n_resamples": 999}, k) for k in (n, 10 * n))
+    what = f"order 1, a default fit: {n:,} rows a sample over {10 * n:,}"
+    return Ratio(TEST, what, seconds(few) / seconds(many), at_most=1)
 
 
 def run(quick: bool) -> Iterator[Cost | Ratio]:
+    yield exact_over_thinned(100 if quick else 10_000)
+    yield from in_sorts(1000 if quick else 1_000_000)
     yield from against_pysdtest(*((200, 20) if quick else (10_000, 200)))
 
     rows, clusters, extra = (1000, 100, 200) if quick else (100_000, 5000, 5000)

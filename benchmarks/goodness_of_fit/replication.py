@@ -8,7 +8,7 @@ from scipy import stats
 
 import ineqtests as it
 
-from ..harness import QUICK_REPLICATIONS, Cell, rate_tolerance, seed_of
+from ..harness import QUICK_REPLICATIONS, Block, Cell, rate_tolerance, seed_of
 
 LEVELS = (0.10, 0.05, 0.025, 0.01)
 THEIRS, OURS, OURS_FOR_POWER, OURS_FOR_BOOTSTRAP = 50_000, 5000, 2000, 500
@@ -131,8 +131,7 @@ def critical_values(quick: bool) -> Iterator[Cell]:
             yield Cell(table, row, f"{100 * level:g}%", np.nan, limit.critical_value(level), np.nan)
 
 
-def sizes(quick: bool) -> Iterator[Cell]:
-    table = f"Parker, Table 1.3: sizes, with {OURS:,} replications and our P2"
+def sizes(table: str, quick: bool) -> Iterator[Cell]:
     count = QUICK_REPLICATIONS if quick else OURS
     for n, rows in SIZES.items():
         for test, figures in rows.items():
@@ -156,7 +155,10 @@ def powers(quick: bool) -> Iterator[Cell]:
             found = pvalues(test, law, 50, QUICK_REPLICATIONS if quick else count)
             ours, theirs = np.mean(found <= 0.05), printed.get(test, printed["bootstrap"])
             tolerance = rate_tolerance(theirs, ours, THEIRS, count)
-            yield Cell(table, f"{law} model", test, theirs, ours, tolerance)
+            reading = {"bootstrap": "described", "bootstrap without refitting": "inferred"}.get(
+                test
+            )
+            yield Cell(table, f"{law} model", test, theirs, ours, tolerance, reading or "")
 
 
 def stephens_points() -> Iterator[Cell]:
@@ -191,5 +193,6 @@ def run(quick: bool) -> Iterator[Cell]:
     yield from stephens_points()
     yield from scipy_pvalues(quick)
     yield from critical_values(quick)
-    yield from sizes(quick)
+    table = f"Parker, Table 1.3: sizes, with {OURS:,} replications and our P2"
+    yield Block(table, functools.partial(sizes, table, quick))
     yield from powers(quick)

@@ -115,7 +115,10 @@ def rounded_cir(rng: np.random.Generator, n: int) -> tuple[np.ndarray]:
     return (np.ceil(cir_path(rng, n) / 0.0025),)
 
 
-UNSHIFTED, SCIPY = Paper({"approximation": "p2"}), Peer("SciPy", scipys_monte_carlo)
+UNSHIFTED, SCIPY = (
+    Paper({"approximation": "p2"}, name="unshifted"),
+    Peer("SciPy", scipys_monte_carlo),
+)
 RLS = {"compensator": "rls"}
 FALLING = {"weighting": np.exp}
 NORMAL, EXPONENTIAL = stats.norm(), stats.expon()

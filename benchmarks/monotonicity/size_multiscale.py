@@ -26,12 +26,12 @@ def design(name: str, sample: Callable[..., Sample], order: int = 1, **keywords:
 
 
 def beside_kernel(name: str, sample: Callable[..., Sample], count: int, **keywords: Any) -> Design:
-    """Put the kernel statistic, on the same samples and with no design, in the paper's column."""
+    """Put the kernel statistic, on the same samples and with no design, beside it."""
 
     def make(rng: np.random.Generator) -> it.HypothesisTest:
         return it.StochasticMonotonicity(*sample(rng)[:2])
 
-    return design(name, sample, paper=Paper({}, make, count), **keywords)
+    return design(name, sample, paper=Paper({}, make, count, "kernel"), **keywords)
 
 
 def clustered(rng: np.random.Generator, count: int, size: int, kind: str) -> Sample:

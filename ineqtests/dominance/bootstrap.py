@@ -11,8 +11,10 @@ from ..base.distributions import CombinedLaw, SimulatedLaw
 from ..base.pairs import PairwiseLaw
 from ..base.plan import Plan
 from ..numerics.blocks import block_sizes
+from ..numerics.ranks import spaced_ranks
 from ..sampling.designs import Design, Replicates
 from . import schemes
+from .coarse import CoarseRows
 from .comparison import CurveComparison
 from .contrast import Contrast
 from .curves import Curve
@@ -20,10 +22,13 @@ from .known_law import DrawsFromLaw
 from .options import Options
 from .schemes import Scheme
 from .selection import Selection, select, select_for_subsamples
+from .statistic import THINNED_POINTS
 from .tails import DRAW_GUARD, RATIO_GUARD
 
 #: Enough for a standard error to within about a tenth, which is all that a contact set needs.
 _PILOT_DRAWS = 40
+#: Beyond this the grid decides the cost of a draw, and each thinned point stands for five or more.
+_MOST_DRAWN_POINTS = 5 * THINNED_POINTS
 
 
 def bootstrap_law(
@@ -32,13 +37,20 @@ def bootstrap_law(
     """Draw the resamples, and return the law of the overall statistic."""
     contrasts, passes = comparison.contrasts, []
     for own in [replace(options, subsample_size=k) for k in options.subsample_sizes] or [options]:
-        chosen, width = choose_schemes(comparison, own)
+        points = _points_of_draws(comparison, own)
+        chosen, width = choose_schemes(comparison, own, points)
         if comparison.adjustment and own.selection == "contact" and not own.threshold:
             contrasts = with_pilot_errors(contrasts, chosen[0], width, plan.seed)
         for scheme in chosen:
             # A permutation deals the rare losses to both groups, so its draws need no guard.
             guarded = bool(own.rare_loss_guard) and not isinstance(scheme, schemes.Permutation)
             selections = [_select(comparison, contrast, own, guarded) for contrast in contrasts]
+            kept = [selection.kept for selection in selections]
+            if points is not None:
+                selections = [
+                    selection.thinned(points, _overshoot(comparison, contrast, len(points)))
+                    for selection, contrast in zip(selections, contrasts, strict=True)
+                ]
             passes.append((scheme, selections))
     degrees = np.array([c.degrees_of_freedom for c in contrasts]) if options.corrections else None
     draws = plan.simulate(PairDraws(passes, width, degrees), batch_size)
@@ -46,12 +58,35 @@ def bootstrap_law(
 
     join = partial(_join_passes, options.subsample_rule, tolerance)
     laws = list(map(join, draws.T, comparison.statistics))
-    law = comparison.combine(laws, [selection.kept for selection in selections])
+    law = comparison.combine(laws, kept)
     if options.combine != "minimum":
         return law
     least = min(law.pairs, key=lambda pair: pair.statistic)
     least = replace(least, law=join(draws.min(axis=2).T, least.statistic))
     return PairwiseLaw(law.pairs, [least], needs_all=True)
+
+
+def _points_of_draws(comparison: CurveComparison, options: Options) -> IntArray | None:
+    """Return the places in a fine grid at which the default draws are made, or None for all."""
+    tuning, count = comparison.tuning, len(comparison.grid)
+    is_default = options.scheme == "combined" and options.selection in ("contact", "none")
+    is_plain = tuning.statistic == "ks" and tuning.grid is None and not tuning.against
+    if is_default and is_plain and options.threshold is None and count > _MOST_DRAWN_POINTS:
+        return spaced_ranks(count, THINNED_POINTS)
+    return None
+
+
+def _overshoot(comparison: CurveComparison, contrast: Contrast, n_points: int) -> float:
+    """Return how much higher a draw peaks on the whole grid than at `n_points` of it.
+
+    A walk with steps of deviation s falls short of its Brownian path's peak by 0.5826 s (Siegmund's
+    correction). The curves of higher orders are smooth, and lose nothing.
+    """
+    if comparison.tuning.order > 1:
+        return 0.0
+    rows = sum(contrast.sizes)
+    steps = len(comparison.grid) / n_points * rows / sum(comparison.sizes)
+    return float(0.5826 * max(np.sqrt(steps) - 1, 0) / (contrast.rate * np.sqrt(rows)))
 
 
 def _join_passes(
@@ -102,9 +137,13 @@ class PairDraws:
         return np.column_stack(columns)
 
 
-def choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[Scheme], int]:
+def choose_schemes(
+    comparison: CurveComparison, options: Options, points: IntArray | None = None
+) -> tuple[list[Scheme], int]:
     """Return the ways to redraw, and the number of values that one resample handles."""
     curves, sampling, adjustment = comparison.curves, comparison.sampling, comparison.adjustment
+    if points is not None:
+        curves = [Curve(curve.sample, curve.grid[points], curve.order) for curve in curves]
     design, nobs = sampling.design, len(sampling.weights)
     multipliers: schemes.Multipliers = design.multipliers
     if options.subsample_sizes:
@@ -124,7 +163,7 @@ def choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[
         return [schemes.Refitting(curves, units, weights, multipliers, adjustment.refit)], nobs
     if options.scheme == "subsampling":
         return [schemes.Subsampling(curves, design, multipliers)], nobs
-    by_rows: list[Scheme] = []
+    by_rows: list[schemes.RowBootstrap | schemes.Permutation] = []
     if not (sampling.is_paired or comparison.tuning.lorenz):
         if options.scheme in ("combined", "iid"):
             by_rows.append(schemes.RowBootstrap(curves))
@@ -132,7 +171,12 @@ def choose_schemes(comparison: CurveComparison, options: Options) -> tuple[list[
             by_rows.append(schemes.Permutation(curves))
     if by_rows:
         # These schemes split up their own work on the rows, and keep only a byte for each.
-        return by_rows, max(len(comparison.grid), nobs // 64)
+        visited = nobs if any(scheme.visits_rows for scheme in by_rows) else 0
+        return [*by_rows], max(len(curves[0].grid), visited // 64)
+    if options.scheme == "iid" and not sampling.is_paired:
+        cells = [CoarseRows.from_sorted(c.sample.values, c.grid, c.order) for c in curves]
+        if len(merged := list(filter(None, cells))) == len(curves):
+            return [schemes.CoarseBootstrap(curves, merged)], len(comparison.grid)
     scheme, width = linear_scheme(comparison.contrasts, curves, design, multipliers)
     return [scheme], width
 

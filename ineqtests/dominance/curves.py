@@ -4,6 +4,7 @@ Every curve is oriented so that the dominant group's lies lower, and is to first
 mean of one summand ``h_i(x)`` per row. That makes it `Summands`, for any sampling design.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -98,6 +99,13 @@ class Curve:
     def on(self, sample: Sample) -> "Curve":
         """Return the same curve of another sample."""
         return Curve(sample, self.grid, self.order)
+
+    def through(self, nodes: FloatArray) -> Self:
+        """Return this curve with its summands at other sorted values, for `linear_change`."""
+        other = copy.copy(self)
+        other.sample = replace(self.sample, values=nodes)
+        vars(other).pop("_integrator", None)
+        return other
 
     @cached_property
     def variance(self) -> FloatArray:

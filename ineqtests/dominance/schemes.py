@@ -22,6 +22,7 @@ from ..sampling.multipliers import (
     random_subsets,
 )
 from ..sampling.summands import Summands
+from .coarse import CoarseRows
 from .curves import Curve
 from .statistic import Integrator, integrals_by_label
 
@@ -47,14 +48,19 @@ class _RowSampler:
         # A multinomial count costs about as much as drawing 16 rows.
         merged = self.total > 16 * len(starts)
         self._counts = np.diff(starts, append=self.total) if merged else None
+        self._cells = None if merged else CoarseRows.from_sorted(values, grid, order)
+        if self._cells:
+            values = self._cells.nodes
         # A large sample is cut into blocks that fit in the processor's cache, whose sums add up.
-        n_blocks = 1 if merged else -(-self.total // CACHE_BUDGET)
+        n_blocks = 1 if merged or self._cells else -(-self.total // CACHE_BUDGET)
         blocks = np.array_split(values[starts] if merged else values, n_blocks)
         self._lengths = np.array(list(map(len, blocks)))
         self._integrators = [Integrator(block, grid, order) for block in blocks]
 
     def with_replacement(self, rng: np.random.Generator, size: int) -> FloatArray:
         n, first = self.total, self._integrators[0]
+        if self._cells:
+            return first([self._cells.with_replacement(rng, size)])
         if self._counts is not None:
             return first([rng.multinomial(n, self._counts / n, size)])
         if len(self._integrators) == 1:
@@ -68,6 +74,8 @@ class _RowSampler:
         return reduce(np.add, sums)
 
     def without_replacement(self, rng: np.random.Generator, size: int, count: int) -> FloatArray:
+        if self._cells:
+            return self._integrators[0]([self._cells.without_replacement(rng, size, count)])
         if self._counts is not None:
             drawn = rng.multivariate_hypergeometric(self._counts, count, size)
             return self._integrators[0]([drawn])
@@ -75,6 +83,10 @@ class _RowSampler:
         blocks = zip(self._integrators, np.hsplit(marks, self._lengths.cumsum()[:-1]), strict=True)
         cuts = np.cumsum(block_sizes(size, int(self._lengths[0])))[:-1]
         return reduce(np.add, (integrate(np.split(block, cuts)) for integrate, block in blocks))
+
+    @property
+    def visits_rows(self) -> bool:
+        return self._counts is None and self._cells is None
 
 
 class RowBootstrap:
@@ -85,11 +97,27 @@ class RowBootstrap:
             _RowSampler(curve.sample.values, curve.grid, curve.order) for curve in curves
         ]
         self._heights = [curve.heights for curve in curves]
+        self.visits_rows = any(sampler.visits_rows for sampler in self._samplers)
 
     def __call__(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
         return _differences(
             sampler.with_replacement(rng, size) / sampler.total - heights
             for sampler, heights in zip(self._samplers, self._heights, strict=True)
+        )
+
+
+class CoarseBootstrap:
+    """The same for samples so large that their rows are merged, to first order for any curve."""
+
+    def __init__(self, curves: Sequence[Curve], cells: Sequence[CoarseRows]) -> None:
+        self._groups = [
+            (curve.through(rows.nodes), rows) for curve, rows in zip(curves, cells, strict=True)
+        ]
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
+        return _differences(
+            curve.linear_change(rows.with_replacement(rng, size)) / rows.counts.sum()
+            for curve, rows in self._groups
         )
 
 
@@ -101,9 +129,10 @@ class Permutation:
         for a, b in combinations(curves, 2):
             n, m = len(a.sample), len(b.sample)
             sampler = _RowSampler(
-                np.sort(np.append(a.sample.values, b.sample.values)), a.grid, a.order
+                np.sort(np.append(a.sample.values, b.sample.values), kind="stable"), a.grid, a.order
             )
             self._pools.append((sampler, n, m, n / m * a.heights + b.heights))
+        self.visits_rows = any(sampler.visits_rows for sampler, *_ in self._pools)
 
     def __call__(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
         for sampler, n, m, pooled in self._pools:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._typing import BoolArray, FloatArray
+from .._typing import BoolArray, FloatArray, IntArray
 from ..numerics.ratios import contact_set
 from .contrast import Contrast
 from .statistic import Distance
@@ -29,6 +29,15 @@ class Selection:
     def kept(self) -> BoolArray:
         """The grid points at which the resamples count in full."""
         return (self.factor > 0) & (True if self.offset is None else self.offset >= 0)
+
+    def thinned(self, points: IntArray, overshoot: float) -> "Selection":
+        """Return the selection on some `points`, each of which stands for those up to the next.
+
+        `overshoot` is how much higher the draws would peak on the whole grid.
+        """
+        factor = np.maximum.reduceat(self.factor * self.distance.weighting, points)
+        distance = Distance(self.distance.kind, np.ones(len(points)), np.ones(len(points)))
+        return Selection(distance, factor, np.full(len(points), overshoot))
 
     def __call__(self, changes: FloatArray, sign: int = 1) -> FloatArray:
         """Return the draws for ``Z = sign * changes``, one for each row."""

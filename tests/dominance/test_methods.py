@@ -181,3 +181,15 @@ def test_a_callable_is_refitted_like_the_linear_model():
     own = quick(under_design("independent", controls="x", adjustment=plain_residuals, order=2))
     linear = quick(under_design("independent", controls="x", levels="intercept", order=2))
     assert_allclose(own.null_distribution, linear.null_distribution, atol=1e-9)
+
+
+def test_the_contact_set_reaches_the_root_of_the_iterated_logarithm():
+    rng = np.random.default_rng(0)
+    a, b = rng.normal(0.15, 1, 300), rng.normal(size=200)
+    results = it.StochasticDominance.from_samples({"a": a, "b": b}, dominant="a").fit(rng=0)
+    grid = results.process.iloc[:, [0]].to_numpy()
+    own, other = np.mean(a <= grid, axis=1), np.mean(b <= grid, axis=1)
+    errors = np.sqrt(own * (1 - own) / 300 + other * (1 - other) / 200)
+    literal = own - other >= -np.sqrt(np.log(np.log(500))) * errors
+    assert 0 < literal.mean() < 1
+    assert list(results.law.deciding.kept) == list(literal)

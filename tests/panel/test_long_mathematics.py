@@ -7,6 +7,7 @@ from scipy import stats
 
 from ineqtests.numerics.local_polynomial import local_polynomial_fit
 from ineqtests.panel.long import bootstrap, crossing
+from ineqtests.panel.long.bootstrap import monotone_fit_bootstrap
 from ineqtests.panel.long.cells import Cells, Panel, cubic_residuals, quantile_edges
 from ineqtests.panel.long.monotone_fit import monotone_fit
 from ineqtests.panel.long.statistic import Averages, cell_ranks, rank_bias
@@ -120,3 +121,15 @@ def test_our_resamples_keep_each_units_mean():
     endog, x = rng.normal(size=(2, len(panel.unit)))
     scheme = bootstrap.shifted_residual_bootstrap(endog, x, panel, (x > 0).astype(int))
     assert_allclose(panel.unit_means(scheme.outcomes(rng, 3)), [panel.unit_means(endog)] * 3)
+
+
+def test_the_papers_resample_adds_whole_series_of_residuals_to_the_fit():
+    rng = np.random.default_rng(0)
+    unit, period = np.divmod(np.arange(30 * 12), 12)
+    x, shocks = rng.normal(size=(2, len(unit)))
+    y = x + unit / 10 + shocks
+    scheme = monotone_fit_bootstrap(y, x[:, None], Panel.from_codes(unit, period))
+    series, drawn = (y - scheme.fit).reshape(30, 12), scheme.outcomes(rng, 20) - scheme.fit
+    distances = np.abs(drawn.reshape(-1, 1, 12) - series).max(axis=2)
+    assert distances.min(axis=1).max() < 1e-10
+    assert len(set(distances.argmin(axis=1))) == 30

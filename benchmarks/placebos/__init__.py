@@ -1,0 +1,1 @@
+"""Real outcomes and covariates, with one column redrawn so that the null hypothesis is true."""
