@@ -17,7 +17,9 @@ copyright = "2026, the ineqtests developers"
 release = ineqtests.__version__
 
 extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.mathjax"]
-extensions += ["sphinx-mathjax-offline"]  # many readers have no network
+extensions += ["sphinxcontrib.bibtex", "sphinx-mathjax-offline"]  # many readers have no network
+bibtex_bibfiles = ["../ineqtests/references.bib"]
+bibtex_default_style = "plain"
 exclude_patterns = ["_build", "_generated", "differences/*", "**/.ipynb_checkpoints"]
 default_role = "py:obj"
 html_theme = "furo"

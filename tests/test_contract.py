@@ -136,3 +136,26 @@ def test_text_and_csv_hold_the_same_cells(case):
     for row in csv.reader(io.StringIO(summary.as_csv())):
         for cell in row:
             assert set(re.sub("^'(?=[-=+@])", "", cell).replace(",", "").split()) <= words
+
+
+@pytest.mark.filterwarnings("ignore::ineqtests.SizeWarning")
+@pytest.mark.parametrize("case", contract_cases(), ids=str)
+def test_labels_replace_every_name_and_change_no_number(case):
+    results = case.build().fit(**{"n_resamples": 19, "rng": 0, **case.fit})
+    roles = [role for role in ("endog", "exog") if role in results.model.data]
+    names = [name for role in roles for name in results.model.data[role].names]
+    labels = {name: f"Term{chr(65 + k)}" for k, name in enumerate(names)}
+    before = str(results.summary())
+    summary = results.summary(labels=labels)
+    notes = [
+        note for note in summary.extra_txt.splitlines() if not note.startswith(("Warn", "Had"))
+    ]
+    text = " ".join([*map(str, summary.tables), *notes])
+    assert all(word in text for word in labels.values())
+    assert not [
+        name
+        for name in names
+        if name != "a" and re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", text)
+    ]
+    assert results.relabel(labels).inference.equals(results.inference)
+    assert str(results.summary()) == before

@@ -85,10 +85,15 @@ def name_groups(labels: pd.Index, source: Variable, dominant: Hashable | None) -
 def _name(source: Variable, label: Hashable) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(map(str, label))})"
-    if not isinstance(label, str):
+    if not isinstance(label, str) or (source.levels is not None and _is_bare(label)):
         return f"{source.name}={label}"
     is_legible = label.isprintable() and label == label.strip() and label.strip(".")
     return label if is_legible else repr(label)
+
+
+def _is_bare(label: str) -> bool:
+    """Tell whether a label says nothing without the name of its variable."""
+    return label.lower() in ("yes", "no", "y", "n", "true", "false") or label.isdigit()
 
 
 def row_weights(data: Mapping[str, Variable]) -> FloatArray:

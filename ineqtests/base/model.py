@@ -69,6 +69,11 @@ class HypothesisTest(Generic[Results]):
     data_warnings : tuple of str
         Each `DataWarning` that was raised while the model was built.
 
+    Raises
+    ------
+    DataError
+        If an input has missing or infinite values, is not numeric, or differs in length.
+
     Examples
     --------
     >>> class PositiveSlope(it.HypothesisTest):

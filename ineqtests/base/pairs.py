@@ -115,10 +115,7 @@ def read_both_directions(pairs: Sequence[PairTest], names: Sequence[str], pointe
         return f"{opening}, after Holm's adjustment, {'; '.join(filter(None, clauses))}{ending}."
     ((a, b),) = favoured or crossing or undecided
     if favoured:
-        return (
-            f'{opening} the evidence favours {a} over {b}: "{b} dominates {a}" is rejected and '
-            f'"{a} dominates {b}" is not{pointer}.'
-        )
+        return f"{opening} the evidence favours {a} over {b}{pointer}."
     if crossing:
         return f"{opening} the curves of {a} and {b} cross: dominance is rejected both ways."
     return f"{opening} the data cannot tell {a} from {b}: dominance is rejected neither way."

@@ -1,8 +1,8 @@
 """What a test says and draws unless it overrides the hooks."""
 
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -50,6 +50,19 @@ def sampling_of(model: "HypothesisTest[Any]") -> SamplingHooks:
     """Return a model's sampling. A subclass may be using that name for something else."""
     sampling = getattr(model, "sampling", None)
     return sampling if isinstance(sampling, SamplingHooks) else SamplingHooks()
+
+
+class _Worded:
+    def __init__(self, word: Callable[[Any], str]) -> None:
+        self._word = word
+
+    def __get__(self, model: Any, owner: type) -> str:
+        return "" if model is None else self._word(model)
+
+
+def worded(word: Callable[[Any], str]) -> str:
+    """Make a sentence that follows a model's names, and that a subclass can still assign."""
+    return cast(str, _Worded(word))
 
 
 def fill_names(sentence: str, data: Mapping[str, Variable]) -> str:

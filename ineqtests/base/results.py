@@ -4,7 +4,8 @@ import copy
 import dataclasses
 import functools
 import math
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import pandas as pd
 
@@ -12,12 +13,13 @@ from .._typing import FloatArray
 from ..report import canvas, plots
 from ..report.cells import PValue, in_prose
 from ..report.layout import Report, frame_table, header_table, heading
-from .checks import check_choice, check_number
+from .checks import check_choice, check_flag, check_number
 from .distributions import NullLaw
 from .errors import DataError, RejectsTooOften
 from .methods import ValidMethods
 from .overrides import is_ours, judge, override_cautions
 from .plan import Plan
+from .relabel import relabelled
 from .reporting import fill_names, frequency_note, names_in, ordered_variables
 
 if TYPE_CHECKING:
@@ -193,7 +195,29 @@ class HypothesisTestResults:
         """Tell whether the null hypothesis is rejected at level ``alpha``."""
         return self.pvalue <= check_number("alpha", alpha, above=0, below=1)
 
-    def summary(self, alpha: float = 0.05, *, digits: int = 3) -> "Summary":
+    def relabel(self, labels: Mapping[Any, str] | None) -> Self:
+        """Return these results with other words for their terms and groups, to print or to plot.
+
+        Parameters
+        ----------
+        labels : dict
+            From a term such as ``"np.log(wage)"``, a group's label, or a name such as ``"z=1"``,
+            to the words to print. Other keys are ignored, and warnings keep the data's names.
+        """
+        other = relabelled(self, self.model.data, labels)
+        if other is not self:
+            vars(other).update(_cautions=self._cautions)
+            vars(other).pop("_process", None)
+        return other
+
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        digits: int = 3,
+        labels: Mapping[Any, str] | None = None,
+        notes: bool = True,
+    ) -> "Summary":
         """Return the results as a table.
 
         Parameters
@@ -202,6 +226,10 @@ class HypothesisTestResults:
             The level at which the decision is worded.
         digits : int
             The number of decimals.
+        labels : dict, optional
+            The words to print for terms and groups, as in `relabel`.
+        notes : bool
+            False keeps only the hypothesis, the decision, the method and any warning.
 
         Returns
         -------
@@ -210,17 +238,28 @@ class HypothesisTestResults:
         """
         from ..report.summary import Summary
 
+        if labels is not None:
+            return self.relabel(labels).summary(alpha, digits=digits, notes=notes)
         inference = self.inference.drop(columns="pvalue").reset_index(drop=True)
-        labels = [row.plan.label + " *" * (row is self) for row in self._rows]
+        marks = [" *", *(" (!)" * self._has_own_doubts(row) for row in self._other_rows)]
         inference.insert(0, "p-value", [row._pvalue_cell for row in self._rows])
-        inference.insert(0, "Method", labels)
-        frames = [inference, *self.model.summary_tables(self)]
-        tables = [header_table(*self.model.summary_header(self))]
-        tables += [frame_table(frame, self._resolution) for frame in frames]
-        report = Report(heading(self.model), tables, self._notes(alpha))
+        inference.insert(
+            0, "Method", [r.plan.label + m for r, m in zip(self._rows, marks, strict=True)]
+        )
+        tables = [header_table(*self.model.summary_header(self)), frame_table(inference)]
+        # The p-values of further tables are single ones, before any correction for their number.
+        single = 0.0 if self._draws is None else 1 / (len(self._draws) + 1)
+        tables += [frame_table(frame, single) for frame in self.model.summary_tables(self)]
+        report = Report(heading(self.model), tables, self._notes(alpha, check_flag("notes", notes)))
         return Summary(report, digits)
 
-    def plot(self, kind: str = "data", ax: "Axes | None" = None) -> "Figure":
+    def plot(
+        self,
+        kind: str = "data",
+        ax: "Axes | None" = None,
+        *,
+        labels: Mapping[Any, str] | None = None,
+    ) -> "Figure":
         """Draw the hypothesis, the evidence or the null distribution.
 
         Parameters
@@ -231,12 +270,16 @@ class HypothesisTestResults:
             tests add kinds of their own.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        labels : dict, optional
+            The words to print for terms and groups, as in `relabel`.
 
         Returns
         -------
         matplotlib.figure.Figure
             The figure drawn on.
         """
+        if labels is not None:
+            return self.relabel(labels).plot(kind, ax)
         check_choice("kind", kind, self.plot_kinds)
         ordered = ordered_variables(self.model.data)
         scales = {name: variable.categories for name, variable in ordered.items()}
@@ -343,25 +386,31 @@ class HypothesisTestResults:
             for plan in plans
         ]
 
-    def _notes(self, alpha: float) -> list[str]:
+    def _has_own_doubts(self, row: "HypothesisTestResults") -> bool:
+        return not set(row.cautions) <= set(self.cautions)
+
+    def _notes(self, alpha: float, teaches: bool) -> list[str]:
         rejected, level = self.reject(alpha), f"{100 * alpha:.4g}%"
         if rejected:
             decision = f"Rejected at {level}."
-            if location := self.location:
+            if teaches and (location := self.location):
                 where = ", ".join(f"{k} = {in_prose(value)}" for k, value in location.items())
                 decision += " " + self.model.location_note.format(where=where)
         elif self._resolution > alpha:
             decision = f"Not rejected at {level}: no rejection is possible with so few resamples."
         else:
-            decision = f"Not rejected at {level}. This does not show that H0 is true."
+            decision = (
+                f"Not rejected at {level}." + " This does not show that H0 is true." * teaches
+            )
         cautions = self.cautions
-        notes = [f"H0: {self.null_hypothesis}", decision, *self.model.summary_notes(self)]
-        notes += frequency_note(self.model)
+        notes = [f"H0: {self.null_hypothesis}", decision]
+        if teaches:
+            notes += [*self.model.summary_notes(self), *frequency_note(self.model)]
         moot = [c for c in cautions if isinstance(c, RejectsTooOften) and not rejected]
         notes += [f"Warning: {c}" for c in [*self.data_warnings, *cautions] if c not in moot]
         notes += [f"Had the test rejected, this would matter: {caution}" for caution in moot]
-        for row in self._other_rows:
-            notes += [f"On the {row.method} row: {c}" for c in row.cautions if c not in cautions]
+        if any(map(self._has_own_doubts, self._other_rows)):
+            notes.append("(!) May miss its level here." + " Fit that method to see why." * teaches)
         return [*notes, f"* Decides the test.{self._simulation_note()}"]
 
     def _simulation_note(self) -> str:

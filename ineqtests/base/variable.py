@@ -1,12 +1,12 @@
 """One cleaned input of a model."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from ..report.cells import variable_of
 from .checks import listing, suggestion
 from .errors import DataError
 
@@ -50,8 +50,7 @@ class Variable:
     @property
     def name(self) -> str:
         """The columns' names as they read in a sentence, with dummies under their variable's."""
-        stems = (re.sub(r"\[[A-Z]\.[^]]*\]+", "", name) for name in self.names)
-        return ", ".join(dict.fromkeys(stems))
+        return ", ".join(dict.fromkeys(map(variable_of, self.names)))
 
     @property
     def labels(self) -> pd.Index:

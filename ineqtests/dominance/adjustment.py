@@ -15,6 +15,7 @@ import numpy as np
 from .._typing import FloatArray
 from ..base.checks import check_choice
 from ..base.errors import DataError
+from ..report.cells import counted
 from ..sampling.multipliers import mammen
 from .asymptotic import EstimationEffect, SlopeError
 from .regression import (
@@ -172,11 +173,11 @@ class RegressionAdjustment(Adjustment):
         ]
 
     def describe(self) -> str:
-        controls = ", ".join(self.names)
+        controls = counted(self.names)
         form = {
             "linear": f"a linear function of {controls}",
             "partially-linear": f"a smooth function of {self.names[-1]}"
-            + (f" and a linear one of {', '.join(self.names[:-1])}" if self.names[1:] else ""),
+            + (f" and a linear one of {counted(self.names[:-1])}" if self.names[1:] else ""),
             "single-index": f"a smooth function of one index of {controls}",
         }[self.model]
         return f"Removed from each group, by its own regression: {form}. {LEVEL_NOTES[self.levels]}"
@@ -326,7 +327,7 @@ class CustomAdjustment(Adjustment):
         levels = (
             LEVEL_NOTES["removed"] if centred else "The groups' levels are those that it returns."
         )
-        return f"Removed from each group: {', '.join(self.names)}, by {self.name}. {levels}"
+        return f"Removed from each group: {counted(self.names)}, by {self.name}. {levels}"
 
     def _refit_once(self, number: int, weights: FloatArray) -> FloatArray:
         group, rows = self.groups[number], np.flatnonzero(weights)

@@ -11,7 +11,7 @@ from ..base.distributions import CombinedLaw, SimulatedLaw
 from ..base.pairs import PairwiseLaw
 from ..base.plan import Plan
 from ..numerics.blocks import block_sizes
-from ..numerics.ranks import spaced_ranks
+from ..numerics.ranks import dense_at_ends, spaced_ranks
 from ..sampling.designs import Design, Replicates
 from . import schemes
 from .coarse import CoarseRows
@@ -72,7 +72,10 @@ def _points_of_draws(comparison: CurveComparison, options: Options) -> IntArray 
     is_default = options.scheme == "combined" and options.selection in ("contact", "none")
     is_plain = tuning.statistic == "ks" and tuning.grid is None and not tuning.against
     if is_default and is_plain and options.threshold is None and count > _MOST_DRAWN_POINTS:
-        return spaced_ranks(count, THINNED_POINTS)
+        if tuning.order == 1:
+            return spaced_ranks(count, THINNED_POINTS)
+        # A smooth curve moves with the outcome, whose steps are widest in the tails.
+        return np.unique(np.rint(dense_at_ends(THINNED_POINTS) * (count - 1)).astype(np.intp))
     return None
 
 

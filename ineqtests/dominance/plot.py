@@ -24,10 +24,15 @@ _SHADE: dict[str, Any] = {"color": plots.PALE, "alpha": 0.4, "linewidth": 0, "zo
 def integrated_curves(ax: "Axes", comparison: CurveComparison, plan: Plan) -> None:
     """Draw each group's curve, or its compliers', and the range tested if it is not all."""
     samples, order, tested = comparison.samples, comparison.tuning.order, comparison.grid
-    pooled = np.concatenate([sample.values for sample in samples])
-    whole = make_grid(pooled, size=THINNED_POINTS)
+    values = (
+        [samples[0].values, tested] if comparison.tuning.against else [s.values for s in samples]
+    )
+    whole = make_grid(np.concatenate(values), size=THINNED_POINTS)
     low, high = _without_outliers(whole)
     grid = np.union1d(whole[(whole >= low) & (whole <= high)], np.linspace(low, high, 200))
+    if len(samples) > len(plots.COLORS):
+        curves = np.array([integrated_cdfs(s.values, grid, order, s.weights)[-1] for s in samples])
+        return _small_panels(ax, comparison, grid, curves, curve_name(order))
     reweighted = bool(comparison.propensity and not comparison.compliers)
     for number, (sample, name) in enumerate(zip(samples, comparison.groups.names, strict=True)):
         style = _style(number, steps=order == 1)
@@ -46,14 +51,32 @@ def integrated_curves(ax: "Axes", comparison: CurveComparison, plan: Plan) -> No
         ax.axvspan(ends[0], ends[1], label="Range tested", **_SHADE)
     ax.set(ylabel=curve_name(order), title=f"At order {order}, the dominant group's curve is lower")
     ax.set_xlabel(comparison.axis)
+    return None
+
+
+def _small_panels(
+    ax: "Axes", comparison: CurveComparison, grid: FloatArray, curves: FloatArray, name: str
+) -> None:
+    """Give each group a panel, in which the mean of all the curves stands behind its own."""
+    panels, mean = plots.panels(ax, len(curves)), curves.mean(axis=0)
+    for panel, curve, group in zip(panels, curves, comparison.groups.names, strict=True):
+        panel.plot(grid, mean, color=plots.PALE, linewidth=2.5)
+        panel.plot(grid, curve, color=plots.COLORS[0], linewidth=1)
+        panel.set_title(group, fontsize="x-small", pad=2)
+        panel.set_ylim(curves.min(), curves.max())
+        panel.tick_params(labelsize="xx-small")
+        panel.label_outer()
+    ax.set_title(f"{name}, by {comparison.axis}. Grey is the mean of all groups.", pad=16)
 
 
 def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:
     """Draw each group's Lorenz curve, with the line of equality."""
     samples, generalized = comparison.samples, comparison.tuning.generalized
     shares = np.linspace(0, 1, 501)
-    for number, (sample, name) in enumerate(zip(samples, comparison.groups.names, strict=True)):
-        heights = -LorenzCurve(sample, shares, generalized).heights
+    curves = np.array([-LorenzCurve(sample, shares, generalized).heights for sample in samples])
+    if len(samples) > len(plots.COLORS):
+        return _small_panels(ax, comparison, shares, curves, "Lorenz curve")
+    for number, (heights, name) in enumerate(zip(curves, comparison.groups.names, strict=True)):
         ax.plot(shares, heights, label=_legible(name), **plots.line_style(number))
     top = max(sample.mean for sample in samples) if generalized else 1
     label = "Equality at the highest mean" if generalized else "Equality"
@@ -61,6 +84,7 @@ def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:
     ax.set(xlim=(0, 1), title="The dominant group's curve is higher")
     quantity = "Cumulative {} per head" if generalized else "Share of total {}"
     ax.set(xlabel=comparison.axis, ylabel=quantity.format(comparison.outcome))
+    return None
 
 
 def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> None:
@@ -91,8 +115,7 @@ def difference(ax: "Axes", comparison: CurveComparison, law: PairwiseLaw) -> Non
         transform = ax.get_xaxis_transform()
         ax.fill_between(edges, 0, 1, inside, transform=transform, label="Contact set", **_SHADE)
     low, high = _without_outliers(grid)
-    # A peak that is significant at any customary level stays in view.
-    peak = grid[comparison.peak(contrast)] if pair.pvalue < 0.1 else low
+    peak = grid[comparison.peak(contrast)] if pair.statistic > 0 else low
     if (low, high) != (grid[0], grid[-1]) and low <= peak <= high:
         ax.set_xlim(low, high)
     ax.set_title(f'Values above zero speak against "{comparison.groups.claim(*ends)}"')
@@ -109,6 +132,11 @@ def quantiles(ax: "Axes", comparison: CurveComparison, bands: pd.DataFrame) -> N
     levels, (gap, lower, upper) = bands.index.to_numpy(), bands.to_numpy().T
     values = np.concatenate([gap, lower, upper, [0.0]])
     low, high = np.min(values[np.isfinite(values)]), np.max(values[np.isfinite(values)])
+    # The band at the outermost quantiles of a long tail would squash all the rest.
+    inner = np.concatenate(
+        [gap, [0.0], np.quantile([lower, upper], [0.25, 0.75], axis=1, method="nearest").ravel()]
+    )
+    low, high = plots.crop((low, high), *np.quantile(inner[np.isfinite(inner)], [0, 1]))
     margin = 0.05 * (high - low) or 1.0
     limits = np.clip([lower, upper], low - margin, high + margin)  # infinite ones reach the frame
     ax.plot(levels, gap, label="Difference", **plots.line_style(0))

@@ -18,12 +18,7 @@ from .curves import gini
 #: The ordered pairs of four groups. More would fill the page.
 _MOST_PAIRS_SHOWN = 12
 
-_MEANINGS = {
-    1: "To dominate at order 1 is to have the larger outcomes: below any level, the dominant "
-    "group has the smaller share of its members.",
-    2: "To dominate at order 2 is to have larger or less risky outcomes: from any level, the "
-    "dominant group has the smaller mean shortfall.",
-}
+_MEANINGS = {1: "larger outcomes", 2: "larger or less risky outcomes"}
 
 
 def curve_name(order: int) -> str:
@@ -34,11 +29,8 @@ def curve_name(order: int) -> str:
 
 def meaning(order: int) -> str:
     """Explain which way dominance points."""
-    general = (
-        f"To dominate at order {order} is to have the better outcomes where low ones count most: "
-        "the dominant group's integrated distribution function is the lower one."
-    )
-    return _MEANINGS.get(order, general)
+    outcomes = _MEANINGS.get(order, "better outcomes where low ones count most")
+    return f"To dominate at order {order} is to have {outcomes}."
 
 
 def hypotheses(comparison: CurveComparison) -> tuple[str, str]:
@@ -199,7 +191,7 @@ def pair_tables(comparison: CurveComparison, law: PairwiseLaw) -> list[pd.DataFr
 def pair_notes(comparison: CurveComparison, law: PairwiseLaw, combine: str | None) -> list[str]:
     """Say which of several pairs decides the test, and where to find those not shown."""
     notes, count = [], len(comparison.tested)
-    if count > 1 and len(law.pairs) > 1:
+    if count > 1 and (len(law.pairs) > 2 or combine == "minimum"):
         claim = comparison.groups.claim(law.deciding.dominant, law.deciding.dominated)
         if combine == "minimum":
             rule = "the smallest statistic"

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from .._typing import FloatArray
@@ -155,15 +156,19 @@ def path_in_band(ax: "Axes", path: Path, alternative: str, critical: float) -> N
     ax.set(ylabel="Process", title="A path that leaves the band rejects")
 
 
-def series_in_band(ax: "Axes", fitted: DiffusionFit, length: int) -> None:
+def series_in_band(ax: "Axes", fitted: DiffusionFit, length: int, dates: pd.Index | None) -> None:
     """Draw a series of `length` periods, gaps and all, inside the 95% interval of each step."""
     rates = np.full(length, np.nan)
     rates[fitted.periods] = fitted.rates
     shown = 1 + spaced_ranks(len(rates) - 1, plots.MOST_POINTS)
     times, values = fitted.dt * shown, rates[shown]
+    if dates is not None:
+        dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
+        # A gap takes the next date, and has nothing drawn at it.
+        times = dates.to_numpy().take(np.searchsorted(fitted.periods, shown), mode="clip")
     lower, upper = scipy.stats.ncx2.interval(0.95, *fitted.transition.arguments(rates[shown - 1]))
     ax.fill_between(times, lower, upper, color=plots.PALE, label="95% interval of the step")
     ax.plot(times, values, label="Data", linewidth=1, **plots.line_style(0))
     outside = (values < lower) | (values > upper)
     ax.scatter(times[outside], values[outside], s=12, color=plots.ALERT, zorder=3, label="Outside")
-    ax.set_xlabel("Time since the first observation")
+    ax.set_xlabel("Time since the first observation" if dates is None else "Date")

@@ -1,13 +1,17 @@
 """What the summaries say of a fitted law."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
+from ..report.cells import variable_of
+from .estimation import slope_names
 from .fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit, SuppliedFit
 from .statistic import Path
 
+#: More are fixed effects, which a table counts. `params` holds them all.
+_MOST_DUMMIES = 4
 AT_BOUND = (
     "The estimates lie on the edge of the stationary models: these data do not determine kappa and "
     "theta."
@@ -52,6 +56,21 @@ def parameter_table(fitted: FittedLaw) -> pd.DataFrame:
     """Return the summary's table of parameters."""
     rows = [(k, "fixed" if k in fitted.fixed else "estimated", v) for k, v in fitted.params.items()]
     return pd.DataFrame(rows, columns=["Parameter", "Status", "Value"])
+
+
+def name_slopes(table: pd.DataFrame, fitted: FamilyFit, names: Sequence[str]) -> pd.DataFrame:
+    """Give the slopes their present names, and count the dummies of a variable that has many."""
+    family = fitted.family
+    slopes = table.index[~table["Parameter"].isin([*family.names, "Intercept"])]
+    if len(slopes) != len(names):
+        return table
+    table.loc[slopes, "Parameter"] = slope_names(family, names)
+    variables = table["Parameter"].map(variable_of)
+    counts = variables.map(variables.value_counts())
+    is_many = counts > _MOST_DUMMIES
+    table.loc[is_many, table.columns[2:]] = np.nan
+    table.loc[is_many, "Parameter"] = variables + " (" + counts.astype(str) + " dummies)"
+    return table[~(is_many & variables.duplicated())]
 
 
 def process_table(fitted: FamilyFit, path: Path, side: str, name: str) -> pd.DataFrame:

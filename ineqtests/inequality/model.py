@@ -18,7 +18,7 @@ from ..base.methods import check_served, make_plan
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
 from ..base.references import cite
-from ..base.reporting import Header
+from ..base.reporting import Header, worded
 from ..base.results import HypothesisTestResults
 from ..sampling import Sampling
 from . import options, plot, reporting
@@ -108,6 +108,8 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
     inputs = {"endog": "numbers", "by": "labels", "frequencies": "frequencies", **Sampling.inputs}
     options = {"bootstrap": ("corrections",)}
     bypasses = {"bootstrap": ("resample",)}
+    null_hypothesis = worded(lambda self: reporting.hypotheses(self._restrictions)[0])
+    alternative_hypothesis = worded(lambda self: reporting.hypotheses(self._restrictions)[1])
 
     def __init__(
         self,
@@ -152,7 +154,6 @@ class FunctionalInequality(HypothesisTest[HypothesisTestResults]):
         self._restrictions = options.read_restrictions(
             self.data, self.sampling, restriction, p, weighting, **tuning
         )
-        self.null_hypothesis, self.alternative_hypothesis = reporting.hypotheses(self._restrictions)
         warn_of_untested_groups(self._restrictions)
 
     def observed_statistic(self) -> float:

@@ -1,7 +1,5 @@
 """Curves for one regressor, maps for more, and the p-values behind a confidence set."""
 
-import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,29 +72,17 @@ def plot_means(ax: "Axes", restrictions: Restrictions) -> None:
         return
     first, second = np.meshgrid(*layers.grid.axes[:2], indexing="ij")
     colors = "RdBu" if restrictions.sign == ">=" else "RdBu_r"
-    for panel, (label, mean, error) in zip(_panels(ax, len(layers.labels)), each, strict=True):
-        layers.draw_map(panel, mean, "Conditional mean\n(dots: band excludes 0)", colors)
-        clear = np.abs(mean) > BAND * error
-        panel.plot(first[clear], second[clear], "k.", markersize=2)
-        panel.set_title(label, fontsize="medium")
-
-
-def _panels(ax: "Axes", count: int) -> Iterator["Axes"]:
-    """Divide the space of some axes among several maps."""
-    if count == 1:
-        yield ax
-        return
-    space = ax.get_subplotspec()
-    if count > MOST_MAPS or space is None:
+    count = len(layers.labels)
+    if count > MOST_MAPS or (count > 1 and ax.get_subplotspec() is None):
         raise ValueError(
             f"The data plot needs {count} maps, and can divide a subplot into {MOST_MAPS} at most. "
             'Use plot("process"), or draw results.process.'
         )
-    columns = math.ceil(math.sqrt(count))
-    layout = space.subgridspec(math.ceil(count / columns), columns)
-    ax.set_axis_off()
-    for number in range(count):
-        yield ax.figure.add_subplot(layout[number])
+    for panel, (label, mean, error) in zip(plots.panels(ax, count), each, strict=True):
+        layers.draw_map(panel, mean, "Conditional mean\n(dots: band excludes 0)", colors)
+        clear = np.abs(mean) > BAND * error
+        panel.plot(first[clear], second[clear], "k.", markersize=2)
+        panel.set_title(label, fontsize="medium")
 
 
 def plot_evidence(ax: "Axes", restrictions: Restrictions, results: HypothesisTestResults) -> None:
@@ -107,10 +93,12 @@ def plot_evidence(ax: "Axes", restrictions: Restrictions, results: HypothesisTes
     totals = estimate.centre + np.array([results.statistic, results.critical_value(0.05)])
     losses = np.maximum(totals, 0) / estimate.weights.sum()
     average, critical = losses ** (1 / restrictions.criterion.loss.p)
+    # Only the average decides, so no line is drawn that a curve could cross.
+    title = f"Average violation {average:.2f}, 5% critical value {critical:.2f}"
     if not layers.is_curve:
         layers.draw_map(ax, np.fmax.reduce(violations), VIOLATION, "RdBu_r")
         largest = "Largest over outcomes and groups. " * (len(violations) > 1)
-        ax.set_title(f"{largest}Average violation {average:.2f}, 5% critical value {critical:.2f}")
+        ax.set_title(largest + title)
         return
     x = layers.grid.axes[0]
     for number, (name, layer) in enumerate(zip(layers.labels, violations, strict=True)):
@@ -118,9 +106,7 @@ def plot_evidence(ax: "Axes", restrictions: Restrictions, results: HypothesisTes
         shade: dict[str, Any] = {"color": plots.ALERT, "alpha": 0.15, "linewidth": 0}
         ax.fill_between(x, layer, where=layer > 0, interpolate=True, **shade)
     ax.axhline(0, color="black", linewidth=0.9)
-    ax.axhline(average, color=plots.GREY, linestyle=":", label="Average violation")
-    plots.critical_line(ax, critical)
-    ax.set(xlabel=layers.regressors[0], ylabel=VIOLATION)
+    ax.set(xlabel=layers.regressors[0], ylabel=VIOLATION, title=title)
 
 
 def plot_pvalue_curve(ax: "Axes", points: pd.DataFrame, pvalues: FloatArray, alpha: float) -> None:

@@ -16,7 +16,7 @@ from ..base.methods import check_served
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
 from ..base.references import cite
-from ..base.reporting import Header
+from ..base.reporting import Header, worded
 from ..base.results import HypothesisTestResults
 from ..base.rows import shared_index
 from ..contrasts.cautions import few_units
@@ -121,6 +121,10 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
     ordered_inputs = ("endog", "exog")
     variants = {"bootstrap": ("permutation", "iid", "signs"), "refined": ("expansion", "rice")}
     bypasses = {"permutation": ("resample",), "signs": ("resample",)}
+    null_hypothesis = worded(lambda self: reporting.claim(self.data, self._hypothesis, "is"))
+    alternative_hypothesis = worded(
+        lambda self: reporting.claim(self.data, self._hypothesis, "is not")
+    )
 
     def __init__(
         self,
@@ -181,8 +185,6 @@ class StochasticMonotonicity(HypothesisTest[HypothesisTestResults]):
         self._statistic.check_testable(self.data)
         self.batch_size = self._statistic.batch_size
         self.tie_tolerance = self._statistic.tie_tolerance
-        self.null_hypothesis = reporting.claim(self.data, self._hypothesis, "is")
-        self.alternative_hypothesis = reporting.claim(self.data, self._hypothesis, "is not")
 
     @classmethod
     def from_series(cls, y: Any, lag: int = 1, **keywords: Any) -> Self:

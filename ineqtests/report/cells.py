@@ -1,13 +1,19 @@
 """The text of one cell of a table."""
 
+import collections
 import math
 import numbers
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 #: The p-values at or below which a result earns one, two and three stars.
 STAR_LEVELS = (0.10, 0.05, 0.01)
+#: A number this small beside the largest of its column is what rounding leaves of zero.
+_NOISE = 1e-13
+#: Beyond these, powers of ten are easier to read than a row of digits.
+_EXTRA_DECIMALS, _LARGEST_PLAIN = 3, 1e7
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ def cell_text(cell: Any, digits: int) -> str:
         return f"{cell:,}"
     if math.isnan(cell):
         return ""
-    loses_digits = cell != 0 and not 10 ** (1 - digits) <= abs(cell) < 1e7
+    loses_digits = cell != 0 and not 10 ** (1 - digits) <= abs(cell) < _LARGEST_PLAIN
     return f"{cell + 0.0:.{max(digits - 1, 1)}e}" if loses_digits else f"{cell + 0.0:.{digits}f}"
 
 
@@ -68,3 +74,30 @@ def span(low: float, high: float) -> str:
 def in_words(items: Sequence[str]) -> str:
     """Join names as a sentence would."""
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def variable_of(term: str) -> str:
+    """Return a column's name without the levels that mark a dummy."""
+    return re.sub(r"\[[A-Z]\.[^]]*\]+", "", term)
+
+
+def counted(terms: Sequence[str]) -> str:
+    """List the variables behind some columns, with the number of each one's dummies."""
+    counts = collections.Counter(map(variable_of, terms))
+    return ", ".join(name + f" ({n:,} dummies)" * (n > 1) for name, n in counts.items())
+
+
+def column_texts(cells: Sequence[Any], digits: int) -> list[str]:
+    """Write a column, with one format for all its decimals and zero for rounding noise."""
+    sizes = [abs(c) for c in cells if isinstance(c, float) and math.isfinite(c)]
+    noise = _NOISE * max(sizes, default=0.0)
+    sizes = [size for size in sizes if size > noise] or [1.0]
+    decimals = max(digits, min(digits, 2) - 1 - math.floor(math.log10(min(sizes))))
+    is_plain = decimals <= digits + _EXTRA_DECIMALS and max(sizes) < _LARGEST_PLAIN
+    pattern = f".{decimals}f" if is_plain else f".{max(digits - 1, 1)}e"
+    return [
+        format(c if abs(c) > noise else 0.0, pattern)
+        if isinstance(c, float) and math.isfinite(c)
+        else cell_text(c, digits)
+        for c in cells
+    ]

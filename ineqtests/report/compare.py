@@ -29,6 +29,8 @@ def compare(
     *,
     stars: bool = False,
     adjust: str | None = None,
+    labels: Mapping[Any, str] | None = None,
+    both_directions: bool = False,
 ) -> "Comparison":
     """Set several results side by side.
 
@@ -41,6 +43,10 @@ def compare(
     adjust : {"holm", "fdr", "fdr_bh", "fdr_by"}, optional
         Add p-values adjusted for the number of tests. ``"holm"`` and ``"fdr_by"`` hold under any
         dependence. ``"fdr"`` is ``"fdr_bh"``, which needs independent or positively related tests.
+    labels : dict, optional
+        The words to print for terms and groups, as in `HypothesisTestResults.relabel`.
+    both_directions : bool
+        Whether a dominance test gets a row for each ordered pair of its groups.
 
     Returns
     -------
@@ -62,30 +68,42 @@ def compare(
     """
     from .summary import Comparison
 
-    labelled = _label(results)
+    labelled = {key: each.relabel(labels) for key, each in _label(results).items()}
     if adjust is not None and adjust not in _ADJUSTMENTS:
         choices = ", ".join(map(repr, _ADJUSTMENTS))
         raise ValueError(f"adjust must be one of {choices}, or None; got {adjust!r}.")
-    frame = pd.concat([each.to_frame() for each in labelled.values()])
-    frame.index = pd.Index(list(labelled), name="label", tupleize_cols=False)
-    heads = ["", "Method", "Obs.", "Statistic", "p-value"]
+    entries = [
+        (label, each, *test)
+        for label, each in labelled.items()
+        for test in _tests_of(each, both_directions)
+    ]
+    keys, fits, claims, statistics, pvalues = map(list, zip(*entries, strict=True))
+    frame = pd.concat([each.to_frame() for each in fits])
+    frame.index = pd.Index(keys, name="label", tupleize_cols=False)
+    heads = ["", "Null hypothesis" if any(claims) else "Method", "Obs.", "Statistic", "p-value"]
     rows: list[list[Any]] = [
         [
             str(label),
-            each.method,
+            claim if any(claims) else each.method,
             each.nobs,
-            each.statistic,
-            PValue(each.pvalue, getattr(each.law, "resolution", 0.0), starred=stars and not adjust),
+            statistic,
+            PValue(pvalue, getattr(each.law, "resolution", 0.0), starred=stars and not adjust),
         ]
-        for label, each in labelled.items()
+        for label, each, claim, statistic, pvalue in entries
     ]
+    if (is_pair := np.array(claims) != "").any():
+        frame = frame.assign(statistic=statistics, pvalue=pvalues)
+        frame.loc[is_pair, "null_hypothesis"] = list(filter(None, claims))
+        frame.loc[is_pair, ["10%", "5%", "1%"]] = np.nan
     notes = [f"H0 for {label}: {each.null_hypothesis}" for label, each in labelled.items()]
+    if any(claims):
+        notes.append("Each row tests one direction of that hypothesis.")
     notes += [
         f"Warning for {label}: {doubt}"
         for label, each in labelled.items()
         for doubt in [*each.data_warnings, *each.cautions]
     ]
-    if aics := _comparable_aics(list(labelled.values())):
+    if aics := _comparable_aics(fits):
         frame["aic"] = aics
         heads.insert(3, "AIC")
         for row, aic in zip(rows, aics, strict=True):
@@ -106,6 +124,15 @@ def compare(
     title = titles.pop() if len(titles) == 1 else "Comparison of Tests"
     table = Table(rows, "ll" + "r" * (len(heads) - 2), heads)
     return Comparison(Report(title, [table], notes), frame)
+
+
+def _tests_of(results: "HypothesisTestResults", by_pair: bool) -> list[tuple[str, float, float]]:
+    """Return the claim, the statistic and the p-value of each ordered pair, or of the whole."""
+    for table in results.model.summary_tables(results) if by_pair else ():
+        if "Null hypothesis" in table:
+            rows = table[["Null hypothesis", "Statistic", "p-value"]]
+            return list(rows.itertuples(index=False, name=None))
+    return [("", results.statistic, results.pvalue)]
 
 
 def _comparable_aics(results: list["HypothesisTestResults"]) -> list[float]:

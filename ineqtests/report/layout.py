@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .cells import PValue, cell_text, is_number
+from .cells import PValue, cell_text, column_texts, is_number
 
 if TYPE_CHECKING:
     from ..base.model import HypothesisTest
@@ -24,8 +24,12 @@ class Table:
 
     def text_rows(self, digits: int) -> list[list[str]]:
         """Return the text of every cell, the heads first."""
-        rows = self.rows if self.heads is None else [self.heads, *self.rows]
-        return [[cell_text(cell, digits) for cell in row] for row in rows]
+        if self.heads is None:
+            return [[cell_text(cell, digits) for cell in row] for row in self.rows]
+        columns = [
+            column_texts(cells, digits) for cells in zip(self.heads, *self.rows, strict=True)
+        ]
+        return list(map(list, zip(*columns, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,23 @@ def scatter(ax: "Axes", x: FloatArray, y: FloatArray, **style: Any) -> None:
     ax.scatter(x[shown], y[shown], **defaults | style)
 
 
+def panels(ax: "Axes", count: int) -> list["Axes"]:
+    """Divide the space of a subplot among several panels."""
+    if count == 1 or (space := ax.get_subplotspec()) is None:
+        return [ax] * count
+    columns = math.ceil(math.sqrt(count))
+    layout = space.subgridspec(math.ceil(count / columns), columns)
+    ax.set_axis_off()
+    return [ax.figure.add_subplot(layout[number]) for number in range(count)]
+
+
+def crop(limits: tuple[float, float], low: float, high: float) -> tuple[float, float]:
+    """Return an axis' limits, cut where they pass what matters by more than its own range."""
+    reach = high - low or math.inf
+    bottom = low - reach / 2 if low - limits[0] > reach else limits[0]
+    return bottom, high + reach / 2 if limits[1] - high > reach else limits[1]
+
+
 def critical_line(ax: "Axes", value: float, *, vertical: bool = False) -> None:
     """Mark the 5% critical value, if there is one."""
     if math.isfinite(value):

@@ -12,7 +12,7 @@ from ..base.methods import check_served
 from ..base.model import HypothesisTest
 from ..base.plan import Plan
 from ..base.references import cite
-from ..base.reporting import Header
+from ..base.reporting import Header, worded
 from ..contrasts.cautions import few_units, skew_ignored
 from ..contrasts.options import Scope, read_sampling
 from ..contrasts.reporting import LOCATION_NOTE, group_label, sampling_note, scope_notes
@@ -100,6 +100,10 @@ class RegressionShape(HypothesisTest[RegressionShapeResults]):
     location_note = LOCATION_NOTE
     results_class = RegressionShapeResults
     batch_size, tie_tolerance = BATCH_SIZE, TIE_TOLERANCE
+    null_hypothesis = worded(lambda self: reporting.hypothesis(self.evidence.setting, self._shape))
+    alternative_hypothesis = worded(
+        lambda self: reporting.hypothesis(self.evidence.setting, f"not {self._shape}")
+    )
 
     def __init__(
         self,
@@ -153,8 +157,6 @@ class RegressionShape(HypothesisTest[RegressionShapeResults]):
                 f"{self.data['endog'].name!r} has no noise in the rows tested: it is constant, "
                 "linear in the regressor, or determined by the controls. There is nothing to test."
             )
-        self.null_hypothesis = reporting.hypothesis(setting, shape)
-        self.alternative_hypothesis = reporting.hypothesis(setting, f"not {shape}")
 
     def observed_statistic(self) -> float:
         return self.evidence.scores.statistic

@@ -14,7 +14,7 @@ from ...base.methods import check_served
 from ...base.model import HypothesisTest
 from ...base.plan import Plan
 from ...base.references import cite
-from ...base.reporting import Header
+from ...base.reporting import Header, worded
 from ...contrasts.options import check_order, read_sampling
 from ...contrasts.reporting import sampling_note
 from ...contrasts.scores import BATCH_SIZE, TIE_TOLERANCE
@@ -115,6 +115,8 @@ class ConditionalDominance(HypothesisTest[ConditionalDominanceResults]):
     results_class = ConditionalDominanceResults
     title = "Conditional Dominance Test"
     location_note = "The evidence is strongest in the region around {where}."
+    null_hypothesis = worded(lambda self: reporting.hypotheses(self.claims)[0])
+    alternative_hypothesis = worded(lambda self: reporting.hypotheses(self.claims)[1])
 
     def __init__(
         self,
@@ -155,7 +157,6 @@ class ConditionalDominance(HypothesisTest[ConditionalDominanceResults]):
             self.data, time_series, lone_clusters, block_length, follows_series=True
         )
         self.claims = read_claims(self.endog, self.exog, self.data, groups, self.sampling, *tuning)
-        self.null_hypothesis, self.alternative_hypothesis = reporting.hypotheses(self.claims)
         warn_of_poor_overlap(self.claims)
 
     @classmethod

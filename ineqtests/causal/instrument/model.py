@@ -13,7 +13,7 @@ from ...base.methods import check_served
 from ...base.model import HypothesisTest
 from ...base.plan import Plan
 from ...base.references import cite
-from ...base.reporting import Header
+from ...base.reporting import Header, worded
 from ...base.results import HypothesisTestResults
 from ...base.variable import Kind
 from ...sampling import Sampling
@@ -113,6 +113,7 @@ class InstrumentValidity(HypothesisTest[HypothesisTestResults]):
     ordered_inputs: Sequence[str] = ("endog",)
     variants: Mapping[str, Sequence[str]] = {"bootstrap": ("multiplier",)}
     bypasses: Mapping[str, Sequence[str]] = {"bootstrap": ("resample",)}
+    null_hypothesis = worded(lambda self: reporting.null_hypothesis(self._evidence))
 
     def __init__(
         self,
@@ -160,7 +161,6 @@ class InstrumentValidity(HypothesisTest[HypothesisTestResults]):
         )
         self._evidence = Evidence(self.endog, self.exog, self.data, self.sampling, trim)
         self._bootstrap = MultiplierBootstrap(self._evidence)
-        self.null_hypothesis = reporting.null_hypothesis(self._evidence)
         cautions.warn_of_data(self._evidence)
 
     @property

@@ -10,6 +10,7 @@ from ...base.groups import name_groups, read_groups, stack_samples
 from ...base.model import HypothesisTest
 from ...base.plan import Plan
 from ...base.references import cite
+from ...base.reporting import worded
 from ...base.variable import Kind
 from ...sampling import Sampling
 from .. import plot, reporting
@@ -37,6 +38,8 @@ class GroupComparison(HypothesisTest[Results]):
     comparison: CurveComparison
     takes_known_law = False
     groups: pd.Index
+    null_hypothesis = worded(lambda self: reporting.hypotheses(self.comparison)[0])
+    alternative_hypothesis = worded(lambda self: reporting.hypotheses(self.comparison)[1])
 
     def __init__(
         self, endog: Any, exog: Any, tuning: Tuning, dominant: Hashable | None, **keywords: Any
@@ -57,7 +60,6 @@ class GroupComparison(HypothesisTest[Results]):
             self.endog, self.exog, self.data, groups, tuning, self._design_arguments
         )
         self.groups, self.sampling = groups.labels, self.comparison.sampling
-        self.null_hypothesis, self.alternative_hypothesis = reporting.hypotheses(self.comparison)
 
     @classmethod
     def from_samples(cls, samples: Any, paired: bool = False, **keywords: Any) -> Self:

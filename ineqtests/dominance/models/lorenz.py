@@ -53,6 +53,11 @@ class LorenzDominance(ResampledDominance[LorenzResults]):
     groups : pandas.Index
         The groups' labels.
 
+    Raises
+    ------
+    DataError
+        If a group is too small or, unless `generalized`, its mean is not positive.
+
     Notes
     -----
     The results add ``gini`` to those of `StochasticDominance`, and `fit` takes the same options.

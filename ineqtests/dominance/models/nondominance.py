@@ -55,6 +55,11 @@ class NonDominance(GroupComparison[NonDominanceResults]):
     groups : pandas.Index
         The groups' labels.
 
+    Raises
+    ------
+    DataError
+        If a group is too small, or the domain reaches the edge of the data.
+
     Notes
     -----
     The results add ``dominance_range()``, ``ranges()``, ``bands()``, ``balance``, ``verdict``,

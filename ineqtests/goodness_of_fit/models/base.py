@@ -158,7 +158,8 @@ class FamilyTest(FittedLawTest[FittedFamily, MaximumLikelihoodResults]):
         has_errors = not (irregularity(self.fitted.law) or isinstance(self.fitted, SuppliedFit))
         if has_errors and len(errors := results.bse):
             table["Std. error"] = table["Parameter"].map(errors)
-        return [table]
+        names = self.data["exog"].names if "exog" in self.data else ()
+        return [reporting.name_slopes(table, self.fitted, names)]
 
     def summary_notes(self, results: MaximumLikelihoodResults) -> list[str]:
         return [*super().summary_notes(results), *reporting.family_notes(self.fitted)]

@@ -43,6 +43,11 @@ class CIRGoodnessOfFit(FittedLawTest[DiffusionFit, GoodnessOfFitResults]):
     missing : {"raise", "drop"}
         What to do with missing rates. The steps into and out of a dropped one are not used.
 
+    Raises
+    ------
+    DataError
+        If a rate is not positive, or the steps are too few or have no noise.
+
     Notes
     -----
     The methods of `fit` are ``"asymptotic"``, the default, and a parametric ``"bootstrap"``.
@@ -111,7 +116,7 @@ class CIRGoodnessOfFit(FittedLawTest[DiffusionFit, GoodnessOfFitResults]):
         return [AT_BOUND] if self.fitted.is_at_bound else []
 
     def plot_data(self, ax: "Axes", results: GoodnessOfFitResults) -> None:
-        series_in_band(ax, self.fitted, len(self.kept))
+        series_in_band(ax, self.fitted, len(self.kept), self.data["endog"].index)
         ax.set(ylabel=self.data["endog"].name, title="Data and fitted Cox-Ingersoll-Ross steps")
 
     def plot_process(self, ax: "Axes", results: GoodnessOfFitResults) -> None:

@@ -56,6 +56,11 @@ class KernelGoodnessOfFit(FamilyTest[ContinuousFit]):
         The weight at each t, as a function of one value or of an array. The default is
         ``"inverse-se"`` for ``"mgf"``, else ``"uniform"``.
 
+    Raises
+    ------
+    DataError
+        If the data lie outside the family's support, or the family is not regular at the fit.
+
     Notes
     -----
     The methods of `fit` are ``"asymptotic"``, the default, and a parametric ``"bootstrap"``.

@@ -51,6 +51,11 @@ class KhmaladzeGoodnessOfFit(FamilyTest[ContinuousFit]):
         The transform as an integral, in closed form for the exponential family, or by recursive
         least squares on 1.5 n equal cells, which is conservative in small samples.
 
+    Raises
+    ------
+    DataError
+        If the data lie outside the family's support, or the family is not regular at the fit.
+
     Notes
     -----
     The methods of `fit` are ``"asymptotic"``, the default, and a parametric ``"bootstrap"``.

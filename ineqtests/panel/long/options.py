@@ -41,7 +41,6 @@ class CutPanel:
         source = rows.data.get("index", rows.data["exog"])
         source.require_variation()
         self.is_distance = len(source.names) > 1
-        self.index_name = f"distance of {source.name}" if self.is_distance else source.name
         values = source.values[rows.order]
         argument = values if self.is_distance else values.ravel()
         self.index = distance_from_centre(values) if self.is_distance else argument
@@ -50,6 +49,12 @@ class CutPanel:
         if not np.ptp(self.index):
             raise DataError(f"The {self.index_name} from their mean is constant. Pass an index.")
         self.partitions = _read_cells(cells, self.index, argument)
+
+    @property
+    def index_name(self) -> str:
+        """What is cut into cells."""
+        name = self.rows.data.get("index", self.rows.data["exog"]).name
+        return f"distance of {name}" if self.is_distance else name
 
     def finest_cells(self) -> IntArray:
         """Return each row's quantile cell, among as many as the finest partition has."""
