@@ -6,6 +6,9 @@ BIN := $(VENV)/bin
 # The tests already run one process for each core.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
+# Packages are installed uncompiled, so each new process would compile SciPy and pandas again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo example test test-oldest test-install lint docs notebooks benchmarks benchmarks-quick clean
 
 demo: .venv-demo/installed

@@ -142,12 +142,16 @@ def sizes(table: str, quick: bool) -> Iterator[Cell]:
                 yield Cell(table, f"{test}, n = {n}", f"{100 * level:g}%", printed, ours, tolerance)
 
 
-def powers(quick: bool) -> Iterator[Cell]:
+def powers(quick: bool) -> Block:
     table = (
         f"Parker, Table 1.4: n = 50, with {OURS_FOR_POWER:,} replications (bootstrap: "
         f"{OURS_FOR_BOOTSTRAP:,} of 99 resamples). The paper omits its constants c: we take 4 for "
         "the gamma and 2 for the Weibull, inferred from the table, and leave out the mixtures"
     )
+    return Block(table, functools.partial(power_cells, table, quick))
+
+
+def power_cells(table: str, quick: bool) -> Iterator[Cell]:
     for law, (_, figures) in POWERS.items():
         printed = dict(zip(COLUMNS, np.divide(figures, 100), strict=True))
         for test in TESTS:
@@ -189,10 +193,10 @@ def scipy_pvalues(quick: bool) -> Iterator[Cell]:
                     yield Cell(table, row, f"sample {found}", theirs, ours, 0.01)
 
 
-def run(quick: bool) -> Iterator[Cell]:
+def run(quick: bool) -> Iterator[Block | Cell]:
     yield from stephens_points()
     yield from scipy_pvalues(quick)
     yield from critical_values(quick)
     table = f"Parker, Table 1.3: sizes, with {OURS:,} replications and our P2"
     yield Block(table, functools.partial(sizes, table, quick))
-    yield from powers(quick)
+    yield powers(quick)

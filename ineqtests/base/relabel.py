@@ -42,10 +42,13 @@ def rename_term(name: str, labels: Mapping[Any, Any]) -> str:
 
 def _rename(variable: Variable, labels: Mapping[Any, Any], holds_groups: bool) -> Variable:
     def renamed(values: pd.Index | None) -> pd.Index | None:
-        if values is None or not (holds_groups or values.inferred_type == "string"):
-            return values  # A code such as 1 means something else in every column.
-        words = pd.Index([labels.get(value, value) for value in values], tupleize_cols=False)
-        return words if words.is_unique and any(value in labels for value in values) else values
+        if values is None:
+            return None
+        # A bare code such as 1 means something else in every column.
+        bare = labels if holds_groups or values.inferred_type == "string" else {}
+        words = [labels.get(f"{variable.name}={each}", bare.get(each, each)) for each in values]
+        is_changed = words != values.tolist() and len(set(words)) == len(words)
+        return pd.Index(words, tupleize_cols=False) if is_changed else values
 
     names = tuple(rename_term(name, labels) for name in variable.names)
     levels, categories = renamed(variable.levels), renamed(variable.categories)
