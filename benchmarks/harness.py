@@ -209,7 +209,7 @@ def _measure(
 ) -> tuple[float, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", it.SizeWarning)
-        prepare(smallest)()  # pays for the imports
+        prepare(min(smallest, 1000))()  # pays for the imports
         job = prepare(n)
         best = seconds(job, 1)
         if best < 2 and repeats > 1:

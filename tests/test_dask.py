@@ -1,7 +1,10 @@
 """A real cluster of two worker processes, on the loopback address."""
 
 import os
+import platform
 import signal
+import subprocess
+import sys
 import time
 
 import joblib
@@ -86,6 +89,41 @@ def test_a_confidence_set_is_the_serial_one(client):
         return model.confidence_set(line_between, grid, rng=0).to_frame()
 
     pd.testing.assert_frame_equal(on_cluster(pvalues), pvalues())
+
+
+class CountsItsCopies(PositiveSlope):
+    copies = 0
+
+    def __getstate__(self):
+        type(self).copies += 1
+        return vars(self)
+
+
+def test_the_model_is_sent_once(client):
+    on_cluster(lambda: slope_model(cls=CountsItsCopies).fit(rng=0))
+    assert CountsItsCopies.copies == 1
+
+
+PAGE_FAULTS = """
+import resource, numpy as np
+from ineqtests.base.engine import simulate
+
+def faults(rng=None, size=1):
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    for _ in range(100):
+        np.ones(2**17)
+    return np.full(size, resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
+
+print(faults()[0], simulate(faults, 1, seed=0, batch_size=1)[0], faults()[0])
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_draws_reuse_memory_under_the_setting_of_dasks_workers_and_restore_it():
+    environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    printed = subprocess.check_output([sys.executable, "-c", PAGE_FAULTS], env=environment)
+    before, during, after = map(int, printed.split())
+    assert 10 * during < min(before, after)
 
 
 def test_a_killed_worker_does_not_change_the_draws(client, tmp_path):

@@ -19,6 +19,11 @@ def job(method: str, n: int) -> Callable[[], object]:
     )
 
 
+def two_regressors(n: int) -> Callable[[], object]:
+    y, *x = np.random.default_rng(0).normal(size=(3, n))
+    return lambda: it.StochasticMonotonicity(y, np.transpose(x)).fit(rng=0, progress=False)
+
+
 def multiscale_job(roles: tuple[str, ...], n: int) -> Callable[[], object]:
     rng = np.random.default_rng(0)
     y, x = rng.normal(size=(2, n))
@@ -41,6 +46,8 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     yield Ratio(TEST, f"one resample over one shuffle, n = {n:,}", draws / shuffles, at_most=5)
     for what, method in [("199 resamples", "bootstrap"), ("refined", "refined")]:
         yield from costs(TEST, what, functools.partial(job, method), quick, growth_at_most=13)
+    sizes = [200] if quick else [200_000]
+    yield from costs(TEST, "two regressors, 999 resamples", two_regressors, quick, sizes)
     for what, roles in [
         ("", ()),
         (", survey", ("weights", "clusters")),

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from .._typing import Seed
 from ..numerics.blocks import block_sizes
 from .checks import check_flag, check_integer
+from .workers import reusing_memory, sent_once
 
 Draw: TypeAlias = Callable[[np.random.Generator, int], Any]
 
@@ -23,6 +24,8 @@ _SECONDS_BEFORE_BAR = 2.0
 _SECONDS_OF_SET_UP = 0.5
 #: Starting workers and importing the package in them takes a second or two.
 _SECONDS_WORTH_WORKERS = 3.0
+#: Enough to even out the workers' speeds. On one machine every task carries the data.
+_TASKS_PER_WORKER = 8
 
 
 def make_seed(rng: Seed, name: str = "rng") -> int:
@@ -62,13 +65,14 @@ def simulate(
     """
     counts = block_sizes(size, budget=batch_size)
     parts = []
-    with tqdm(
+    bar = tqdm(
         total=size,
         delay=0 if progress else _SECONDS_BEFORE_BAR,
         disable=(progress is not None and not progress) or getattr(sys.stderr, "closed", True),
         leave=False,
         unit="draw",
-    ) as bar:
+    )
+    with bar, reusing_memory():
         for part in _run(draw, (seed, stream), list(enumerate(counts)), n_jobs):
             parts.append(part)
             bar.update(len(part))
@@ -93,12 +97,12 @@ def _run(
         batches = batches[len(durations) :]
     if not batches:
         return
-    # Every task carries the data, which costs more across a cluster, so a worker gets only a few.
-    n_tasks = min(len(batches), workers * (8 if is_local else 2))
+    n_tasks = min(len(batches), workers * _TASKS_PER_WORKER)
     edges = [len(batches) * task // n_tasks for task in range(n_tasks + 1)]
     return_as = "generator" if backend.supports_return_generator else "list"
+    shared = sent_once(backend, draw)
     yield from joblib.Parallel(n_jobs=n_jobs, return_as=return_as, batch_size=1)(
-        joblib.delayed(_draw_batches)(draw, key, batches[start:stop])
+        joblib.delayed(_draw_batches)(shared, key, batches[start:stop])
         for start, stop in itertools.pairwise(edges)
     )
 
@@ -110,6 +114,7 @@ def _seconds_left(durations: list[float], count: int) -> float:
     return min(durations[-2:]) * (count - len(durations)) if len(durations) > 1 else 0.0
 
 
+@reusing_memory()
 def _draw_batches(draw: Draw, key: tuple[int, int], batches: list[tuple[int, int]]) -> np.ndarray:
     seed, stream = key
     parts = []

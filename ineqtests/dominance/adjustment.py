@@ -79,11 +79,12 @@ class Adjustment(ABC):
         A wild error is the row's own times a multiplier. Otherwise it is that of a random row.
         """
         residuals = []
+        drawn: np.ndarray
         for group, errors in enumerate(map(self.errors, range(len(self.groups)))):
             if not (is_paired and group):
                 n = len(errors)
                 drawn = mammen(rng, size, n) if is_wild else rng.integers(n, size=(size, n))
-            added = (drawn - 1) * errors if is_wild else errors.take(drawn) - errors
+            added = (drawn - 1) * errors if is_wild else errors[drawn] - errors
             residuals.append(self.refit_added(group, added))
         return residuals
 

@@ -180,7 +180,8 @@ def choose_schemes(
         cells = [CoarseRows.from_sorted(c.sample.values, c.grid, c.order) for c in curves]
         if len(merged := list(filter(None, cells))) == len(curves):
             return [schemes.CoarseBootstrap(curves, merged)], len(comparison.grid)
-    scheme, width = linear_scheme(comparison.contrasts, curves, design, multipliers)
+    own = multipliers if options.scheme == "multiplier" else None
+    scheme, width = linear_scheme(comparison.contrasts, curves, design, own)
     return [scheme], width
 
 
@@ -195,6 +196,7 @@ def linear_scheme(
     n_points = len(curves[0].grid)
     if isinstance(design, Replicates):
         return schemes.Replicating(estimates, design), n_points
+    design = design if multipliers else design.condensed()
     scheme = schemes.Reweighting(estimates, n_points, design, multipliers or design.multipliers)
     return scheme, scheme.width
 

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from ..numerics.blocks import CACHE_BUDGET, block_sizes
+from ..numerics.blocks import CACHE_BUDGET, block_sizes, block_slices
 from ..numerics.ranks import first_of_ties, renumber
 from ..sampling.designs import Design, Replicates
 from ..sampling.multipliers import (
@@ -241,11 +241,13 @@ def _shares(weights: FloatArray) -> FloatArray:
 
 def _residual_change(curve: Curve, values: FloatArray, weights: FloatArray) -> FloatArray:
     # Refitted residuals are nearly in the original ones' order, which makes binning them quick.
-    values, weights = (array.take(curve.sample.sorter, axis=1) for array in (values, weights))
-    draws, shares = np.arange(len(values))[:, None], _shares(weights)
-    curves = integrals_by_label(values, shares, draws, len(values), curve.grid, curve.order)[-1]
-    curves[np.isnan(values + shares).any(axis=1)] = np.nan
-    return curves - curve.heights
+    draws, shares, sorter = np.arange(len(values))[:, None], _shares(weights), curve.sample.sorter
+    changes = np.tile(-curve.heights, (len(values), 1))
+    for block in block_slices(len(sorter)):
+        own, parts = (array.take(sorter[block], axis=1) for array in (values, shares))
+        changes += integrals_by_label(own, parts, draws, len(values), curve.grid, curve.order)[-1]
+    changes[np.isnan(values.sum(axis=1) + shares.sum(axis=1))] = np.nan
+    return changes
 
 
 def _differences(changes: Iterable[FloatArray]) -> Iterator[FloatArray]:

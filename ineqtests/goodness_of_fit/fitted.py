@@ -235,7 +235,7 @@ class SuppliedFit(ContinuousFit):
                 f"estimates must give a value for each of {listing(needed)}, by name, and no "
                 f"others; got {given!r:.80}."
             )
-        params = family.fixed | {name: float(given[name]) for name in needed}
+        params = {**family.fixed, **{name: float(given[name]) for name in needed}}
         law = family.law(params)
         is_valid = np.isfinite(list(params.values())).all() and params["scale"] > 0
         if not is_valid or np.isnan(law.support[0]):

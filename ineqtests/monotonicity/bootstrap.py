@@ -12,9 +12,6 @@ import scipy
 from .._typing import BoolArray, FloatArray, IntArray
 from .statistic import WindowRun
 
-#: Past this many rows, skipping most of each running sum is faster than sweeping all of it.
-MOST_SWEPT_ROWS = 8000
-
 
 class Sweep:
     """Draws by following every running sum to its end, for many orders at once."""
@@ -43,7 +40,7 @@ class Sweep:
 
 
 class Search:
-    """Draws the same law in time proportional to the rows, for one regressor.
+    """Draws the same law in time proportional to the weights that are not zero.
 
     Dealing the rows into stages at random and shuffling each stage gives a random order. The
     stages' totals give the running sums between stages, and their positive parts bound the sums
@@ -53,7 +50,9 @@ class Search:
     def __init__(self, n: int, scans: list[list[WindowRun]]) -> None:
         self.n_stages = 2 * math.isqrt(n)
         self._n = n
-        self._bands = [_Band(n, runs) for runs in scans]
+        self._bands = [
+            _Band(n, runs) if isinstance(runs[0].rows, slice) else _Patches(runs) for runs in scans
+        ]
 
     def draw(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Return the supremum of each scan in ``size`` random orders."""
@@ -62,12 +61,12 @@ class Search:
 
     def suprema(self, stages: IntArray, rng: np.random.Generator) -> list[float]:
         """Return the supremum of each scan, given each row's stage."""
-        outlines = [band.outline(stages, self.n_stages) for band in self._bands]
+        outlines = [_outline(*band.totals(stages, self.n_stages)) for band in self._bands]
         is_open = np.logical_or.reduce([promising.any(axis=0) for _, promising in outlines])
         rows = rng.permutation(np.flatnonzero(is_open.take(stages)))
         rows = rows[np.argsort(stages[rows], kind="stable")]
         return [
-            max(openings.max(), band.refine(rows, stages[rows], openings, promising))
+            max(openings.max(), _refine(band, rows, stages[rows], openings, promising))
             for band, (openings, promising) in zip(self._bands, outlines, strict=True)
         ]
 
@@ -78,6 +77,7 @@ class _Band:
     def __init__(self, n: int, runs: list[WindowRun]) -> None:
         windows = []
         for run in runs:
+            assert isinstance(run.rows, slice)
             for weights in run.weights.T:
                 used = np.flatnonzero(weights)
                 windows.append((run.rows.start + used[0], weights[used[0] : used[-1] + 1]))
@@ -96,8 +96,8 @@ class _Band:
         np.maximum(self._weights[:, : self._width], 0, out=self._weights[:, self._width :])
         self._ones, self._pointers = np.ones(n, np.float32), np.arange(n + 1, dtype=np.int32)
 
-    def outline(self, stages: IntArray, n_stages: int) -> tuple[FloatArray, BoolArray]:
-        """Return the running sums as each stage opens, and which of them could hold the peak."""
+    def totals(self, stages: IntArray, n_stages: int) -> FloatArray:
+        """Return the sums of the weights and of their positive parts, by window and stage."""
         count, width = self._n_windows, self._width
         cells = self._first * np.int32(n_stages) + stages
         membership = scipy.sparse.csc_array(
@@ -107,20 +107,60 @@ class _Band:
         sums = np.zeros((2, count + width, n_stages), dtype=np.float32)
         for first, part in enumerate(parts):
             sums[:, first : first + width] += part.transpose(1, 2, 0)
-        totals, rises = sums[:, :count]
-        openings = np.cumsum(totals, axis=1, dtype=float) - totals
-        return openings, openings + rises > openings.max()
+        return sums[:, :count]
 
-    def refine(
-        self, rows: IntArray, stages: IntArray, openings: FloatArray, promising: BoolArray
-    ) -> float:
-        """Return the largest running sum within the promising stages, whose rows come in order."""
-        best, first = 0.0, self._first[rows]
-        for window in np.flatnonzero(promising.any(axis=1)):
-            lag = window - first
-            used = np.flatnonzero((lag >= 0) & (lag < self._width) & promising[window].take(stages))
-            own = stages[used]
-            sums = np.cumsum(self._weights[rows[used], lag[used]], dtype=float)
-            earlier = np.append(0.0, sums)[np.searchsorted(own, own)]
-            best = max(best, np.max(openings[window, own] + sums - earlier, initial=0))
-        return float(best)
+    def weights(self, window: int, rows: IntArray) -> FloatArray:
+        """Return one window's weights of some rows."""
+        lag = window - self._first[rows]
+        is_inside = (lag >= 0) & (lag < self._width)
+        return self._weights[rows, lag * is_inside] * is_inside
+
+
+class _Patches:
+    """The same for windows in two regressors, each of which lists its own rows."""
+
+    def __init__(self, runs: list[WindowRun]) -> None:
+        self._windows = [(np.asarray(run.rows), run.weights[:, 0]) for run in runs]
+        self._by_sign = [
+            [(rows[kept].astype(np.int32), weights[kept]) for kept in (weights < 0, weights > 0)]
+            for rows, weights in self._windows
+        ]
+
+    def totals(self, stages: IntArray, n_stages: int) -> FloatArray:
+        stages = stages.astype(np.intp)
+        sums = np.array(
+            [
+                [np.bincount(stages.take(rows), weights, n_stages) for rows, weights in parts]
+                for parts in self._by_sign
+            ]
+        )
+        return np.array([sums.sum(axis=1), sums[:, 1]])
+
+    def weights(self, window: int, rows: IntArray) -> FloatArray:
+        own, weights = self._windows[window]
+        places = np.searchsorted(own, rows).clip(max=len(own) - 1)
+        return weights[places] * (own[places] == rows)
+
+
+def _outline(totals: FloatArray, rises: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Return the running sums as each stage opens, and which of them could hold the peak."""
+    openings = np.cumsum(totals, axis=1, dtype=float) - totals
+    return openings, openings + rises > openings.max()
+
+
+def _refine(
+    band: _Band | _Patches,
+    rows: IntArray,
+    stages: IntArray,
+    openings: FloatArray,
+    promising: BoolArray,
+) -> float:
+    """Return the largest running sum within the promising stages, whose rows come in order."""
+    best = 0.0
+    for window in np.flatnonzero(promising.any(axis=1)).tolist():
+        used = np.flatnonzero(promising[window].take(stages))
+        own = stages[used]
+        sums = np.cumsum(band.weights(window, rows[used]), dtype=float)
+        earlier = np.append(0.0, sums)[np.searchsorted(own, own)]
+        best = max(best, np.max(openings[window, own] + sums - earlier, initial=0))
+    return float(best)

@@ -10,9 +10,10 @@ from .._typing import FloatArray
 from ..base.errors import DataError
 from ..base.variable import Variable
 from ..numerics.ranks import spaced_ranks
-from .bootstrap import MOST_SWEPT_ROWS, Search, Sweep
+from .bootstrap import Search, Sweep
 from .evidence import ProcessMap
 from .options import Hypothesis, Tuning
+from .statistic import is_sparse
 from .windows import Scan, build_scans
 
 #: As many as a picture of the process can show.
@@ -102,4 +103,4 @@ class KernelStatistic:
         return np.asarray(values)
 
     def _is_searched(self, n: int) -> bool:
-        return n > MOST_SWEPT_ROWS and len(self.hypothesis.signs) == 1
+        return is_sparse(n, len(self.hypothesis.signs), self.tuning.variance)

@@ -14,11 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._typing import BoolArray, FloatArray, IntArray
-from ..numerics.blocks import MEMORY_BUDGET, block_slices
 from ..numerics.kernels import KERNELS
-from ..numerics.ranks import first_of_ties, last_of_ties
+from ..numerics.ranks import last_of_ties
+from .comparisons import balance_in_plane, compare_pairwise, compare_sorted
 
 VARIANCES = ("projection", "u-statistic", "density")
+#: Up to this many rows it is quickest to hold every window's weights in one matrix.
+MOST_DENSE_ROWS = 8000
 
 #: The integral of q^2 K^2, where q(u) is the integral of sgn(u - v) K(v).
 _DENSITY_CONSTANTS = {"epanechnikov": 59 / 385, "biweight": 55315 / 323323}
@@ -34,7 +36,7 @@ class WindowRun:
 
     Attributes
     ----------
-    rows : slice
+    rows : slice or ndarray
         The rows that the windows cover.
     weights : ndarray of shape (rows, windows)
     points : ndarray
@@ -43,7 +45,7 @@ class WindowRun:
         The number of rows in each window.
     """
 
-    rows: slice
+    rows: slice | IntArray
     weights: FloatArray
     points: IntArray
     counts: IntArray
@@ -68,15 +70,32 @@ def window_spans(x: FloatArray, centres: FloatArray, bandwidth: float) -> tuple[
     return np.searchsorted(x, centres - bandwidth), np.searchsorted(x, centres + bandwidth, "right")
 
 
+def is_sparse(n: int, dimension: int, variance: str) -> bool:
+    """Say whether each window is worked on its own rows, which running sums must allow."""
+    return n > MOST_DENSE_ROWS and (dimension == 1 or (dimension == 2 and variance == "projection"))
+
+
+def rows_of_windows(
+    x: FloatArray, centres: FloatArray, bandwidth: FloatArray
+) -> Iterator[IntArray]:
+    """Yield the rows in each window of two regressors, the first of which is sorted."""
+    spans = window_spans(x[:, 0], centres[:, 0], bandwidth[0])
+    for start, stop, centre in zip(*spans, centres[:, 1], strict=True):
+        yield start + np.flatnonzero(np.abs(x[start:stop, 1] - centre) < bandwidth[1])
+
+
 def build_runs(
     x: FloatArray, centres: FloatArray, bandwidth: FloatArray, kernel: str, variance: str
 ) -> list[WindowRun]:
-    """Return the usable windows. A single regressor and its centres must be sorted."""
+    """Return the usable windows. The first regressor and its centres must be sorted."""
     runs, n = [], len(x)
-    comparisons = _compare_sorted if x.shape[1] == 1 else _compare_pairwise
-    for rows, points in _group_windows(x, centres, bandwidth[0]):
+    comparisons = compare_sorted if x.shape[1] == 1 else compare_pairwise
+    in_plane = x.shape[1] == 2 and is_sparse(n, 2, variance)
+    for rows, points in _group_windows(x, centres, bandwidth, in_plane):
         heights = _kernel_heights(x[rows], centres[points], bandwidth, kernel)
-        balance, _ = comparisons(x[rows], heights)
+        balance = (
+            balance_in_plane(x[rows], heights) if in_plane else comparisons(x[rows], heights)[0]
+        )
         weights = heights * balance
         counts = np.count_nonzero(heights, axis=0)
         spread = squares = np.einsum("ij,ij->j", weights, weights)
@@ -96,12 +115,18 @@ def build_runs(
     return runs
 
 
-def _group_windows(x: FloatArray, centres: FloatArray, width: float) -> Iterator[tuple[slice, ...]]:
+def _group_windows(
+    x: FloatArray, centres: FloatArray, bandwidth: FloatArray, in_plane: bool
+) -> Iterator[tuple[slice | IntArray, slice]]:
     """Group the windows so that a small sample is one matrix and a large one stays sparse."""
+    if in_plane:
+        windows = enumerate(rows_of_windows(x, centres, bandwidth))
+        yield from ((rows, slice(k, k + 1)) for k, rows in windows if len(rows) > 1)
+        return
     if x.shape[1] > 1:
         yield slice(0, len(x)), slice(None)
         return
-    starts, stops = (span.tolist() for span in window_spans(x[:, 0], centres[:, 0], width))
+    starts, stops = (span.tolist() for span in window_spans(x[:, 0], centres[:, 0], bandwidth[0]))
     first = 0
     for last in range(len(centres)):
         is_final = last + 1 == len(centres)
@@ -120,26 +145,3 @@ def _kernel_heights(
         heights *= KERNELS[kernel](u)
         heights *= np.abs(u) < _EDGE
     return heights
-
-
-def _compare_sorted(x: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return, for each row, the values below it less those above it, and the two added."""
-    below, above = np.zeros((2, *values.shape))
-    np.cumsum(values[:-1], axis=0, out=below[1:])
-    np.cumsum(values[:0:-1], axis=0, out=above[-2::-1])
-    is_new = first_of_ties(x[:, 0])
-    if not is_new.all():
-        firsts, tie = np.flatnonzero(is_new), np.cumsum(is_new) - 1
-        below, above = below[firsts[tie]], above[np.append(firsts[1:], len(x))[tie] - 1]
-    return below - above, below + above
-
-
-def _compare_pairwise(x: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Do the same for several regressors, where below means strictly so in every one."""
-    below, above = np.zeros((2, *values.shape))
-    for rows in block_slices(len(x), len(x), MEMORY_BUDGET):
-        is_above = np.logical_and.reduce([column[rows, None] > column for column in x.T])
-        exceeds = is_above.astype(float)
-        below[rows] = exceeds @ values
-        above += exceeds.T @ values[rows]
-    return below - above, below + above

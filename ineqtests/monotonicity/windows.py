@@ -8,7 +8,7 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ..base.errors import DataError
 from .options import Hypothesis, Tuning
-from .statistic import WindowRun, build_runs, window_spans
+from .statistic import WindowRun, build_runs, is_sparse, rows_of_windows, window_spans
 
 #: The weights of a window add up to zero, but for rounding of this size.
 _ROUNDING = 1e-11
@@ -18,7 +18,9 @@ _POINTS_PER_BANDWIDTH = 4
 _MOST_DEFAULT_POINTS = 1000
 #: The weights take 800 MB at this limit, and a grid so fine suggests a mistaken bandwidth.
 _MOST_POINTS, _MOST_WEIGHTS = 100_000, 100_000_000
-#: Several regressors compare every pair of rows, and hold several arrays of weights at once.
+#: In two regressors a weight takes 28 bytes, with its row and its copy for the draws.
+_MOST_PLANE_WEIGHTS = 40_000_000
+#: Otherwise several regressors compare every pair of rows, and hold several copies of the weights.
 _MOST_PAIRWISE_ROWS, _MOST_PAIRWISE_WEIGHTS = 20_000, 20_000_000
 
 
@@ -86,7 +88,7 @@ def build_scans(exog: FloatArray, hypothesis: Hypothesis, tuning: Tuning) -> lis
                 centres = scale.value(points) if scale else points
             order = np.argsort(signs[0] * points[:, 0], kind="stable")
             signed = x * signs, points[order] * signs
-            _check_size(*signed, bandwidth)
+            _check_size(*signed, bandwidth, tuning.variance)
             if runs := build_runs(*signed, bandwidth, tuning.kernel, tuning.variance):
                 extent = float(np.prod(np.ptp(ends, axis=1) / bandwidth))
                 scans.append(Scan(group, rows, bandwidth, centres[order], extent, runs))
@@ -145,13 +147,17 @@ class _RankScale:
         return np.column_stack([xs[np.searchsorted(upper[:-1], r)] for r, xs, upper in maps])
 
 
-def _check_size(x: FloatArray, points: FloatArray, bandwidth: FloatArray) -> None:
+def _check_size(x: FloatArray, points: FloatArray, bandwidth: FloatArray, variance: str) -> None:
     if x.shape[1] == 1:
         starts, stops = window_spans(x[:, 0], points[:, 0], bandwidth[0])
         weights, limit = int(np.sum(stops - starts)), _MOST_WEIGHTS
+    elif is_sparse(*x.shape, variance):
+        step, limit = math.ceil(len(points) / _MOST_DEFAULT_POINTS), _MOST_PLANE_WEIGHTS
+        weights = step * sum(map(len, rows_of_windows(x, points[::step], bandwidth)))
     elif len(x) > _MOST_PAIRWISE_ROWS:
+        cause = "three regressors or more" if x.shape[1] > 2 else f"variance={variance!r}"
         raise DataError(
-            f"With several regressors the cost grows as the square of the rows, so the limit is "
+            f"With {cause} the cost grows as the square of the rows, so the limit is "
             f"{_MOST_PAIRWISE_ROWS:,} rows; got {len(x):,}. Test a random subsample, or test one "
             "regressor and pass the others, in a few classes each, as by."
         )

@@ -17,6 +17,11 @@ from ..numerics.ratios import skewness
 from .multipliers import bootstrap_counts, count_draws, random_subsets, stationary_counts
 from .summands import Summands
 
+#: So many stretches of a series give a standard error to about 2%, which moves no test's level.
+_STRETCHES = 1024
+#: A stretch pays once it holds this many rows.
+_SHORTEST_STRETCH = 16
+
 
 class Design(ABC):
     """What the tests need to know about the sampling.
@@ -62,6 +67,10 @@ class Design(ABC):
     @abstractmethod
     def effective_size(self, summands: Summands) -> float:
         """Return the number of independent rows that would be as precise."""
+
+    def condensed(self) -> "Design":
+        """Return a design with fewer units whose sums have the same limit law, or this one."""
+        return self
 
     def n_shared(self, groups: Sequence[IntArray]) -> int:
         """Count the units that hold rows of more than one group, given the rows of each."""
@@ -220,14 +229,25 @@ class TimeSeries(Design):
         The series that each row belongs to. Within one, the rows are in time order.
     block_lengths : ndarray
         The mean block length for each series.
+    is_stated : bool
+        Whether the user chose those lengths.
     """
 
     scheme = "stationary"
 
-    def __init__(self, series: IntArray, block_lengths: FloatArray) -> None:
+    def __init__(self, series: IntArray, block_lengths: FloatArray, is_stated: bool = True) -> None:
         units = np.argsort(np.argsort(series, kind="stable"))
         super().__init__(units, np.bincount(series))
-        self.block_lengths = block_lengths
+        self.block_lengths, self._is_stated = block_lengths, is_stated
+
+    def condensed(self) -> Design:
+        # Stretches of two blocks or more cut less of the dependence than the blocks themselves do.
+        shortest = np.maximum(_SHORTEST_STRETCH, 2 * self.block_lengths)
+        if self._is_stated or (self.part_sizes < _STRETCHES * shortest).any():
+            return self
+        series = self.part_of_unit[self.units]
+        dates = self.units - self.part_starts[series]
+        return Survey(series, dates * _STRETCHES // self.part_sizes[series])
 
     def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
         parts = zip(self.part_sizes, self.block_lengths, strict=True)

@@ -103,7 +103,7 @@ def read_series(
         if block is not None and block > len(values):
             raise DataError(f"block_length={block!r} exceeds the {len(values):,} rows of {name!r}.")
     lengths = np.array([block or automatic_block_length(values) for values in outcomes], float)
-    return TimeSeries(groups, lengths if groups.any() else lengths.max(keepdims=True))
+    return TimeSeries(groups, lengths if groups.any() else lengths.max(keepdims=True), bool(block))
 
 
 def read_survey(

@@ -118,7 +118,18 @@ def test_the_search_finds_the_peak_of_the_full_sweep(keywords, tied):
     rng, n = np.random.default_rng(2), 1500
     x = rng.normal(size=n)
     x = x.round(1) if tied else x
-    runs = [scan.runs for scan in Model(rng.normal(size=n), x, **keywords)._statistic.scans]
+    check_search(Model(rng.normal(size=n), x, **keywords), rng)
+
+
+@pytest.mark.parametrize("digits", [0, 8])
+def test_the_search_finds_that_peak_in_two_regressors(digits, monkeypatch):
+    monkeypatch.setattr("ineqtests.monotonicity.statistic.MOST_DENSE_ROWS", 0)
+    rng = np.random.default_rng(2)
+    check_search(Model(rng.normal(size=900), rng.normal(size=(900, 2)).round(digits)), rng)
+
+
+def check_search(model, rng):
+    n, runs = model.nobs, [scan.runs for scan in model._statistic.scans]
     search, sweep = Search(n, runs), Sweep(n, runs)
     stages = rng.integers(search.n_stages, size=(20, n), dtype=np.int32)
     priorities = rng.uniform(size=n)

@@ -50,10 +50,24 @@ def test_bad_arguments_are_refused(keywords, message):
         Model(HUMP, X, **keywords)
 
 
-def test_a_quadratic_job_past_the_limit_is_refused():
-    y, *x = np.random.default_rng(0).normal(size=(3, 20_001))
-    with pytest.raises(it.DataError, match=r"limit is 20,000 rows.*subsample"):
-        Model(y, np.transpose(x))
+@pytest.mark.parametrize(
+    ("dimension", "variance", "cause"), [(3, "projection", "three"), (2, "u-statistic", "variance")]
+)
+def test_a_quadratic_job_past_the_limit_is_refused(dimension, variance, cause):
+    y, *x = np.random.default_rng(0).normal(size=(1 + dimension, 20_001))
+    with pytest.raises(it.DataError, match=rf"With {cause}.*limit is 20,000 rows.*subsample"):
+        Model(y, np.transpose(x), variance=variance)
+
+
+def test_two_regressors_go_past_that_limit_until_their_weights_are_too_many():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(size=(20_001, 2))
+    y = rng.normal(x[:, 0] - 3 * np.abs(x[:, 1] - 0.7))
+    results = Model(y, x, grid=6).fit(n_resamples=39, rng=0)
+    assert results.reject()
+    assert results.location["x2"] > 0.7
+    with pytest.raises(it.DataError, match="limit is 40,000,000"):
+        Model(y, x, grid=300)
 
 
 def test_methods_that_do_not_hold_are_absent():

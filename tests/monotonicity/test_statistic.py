@@ -45,6 +45,20 @@ def test_two_regressors_equal_the_literal_sums(signs, variance, tied):
     assert actual == pytest.approx(expected, abs=1e-10)
 
 
+@pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, -1)])
+def test_running_sums_in_two_regressors_equal_the_literal_sums(signs, tied, monkeypatch):
+    monkeypatch.setattr(fast, "MOST_DENSE_ROWS", 0)
+    test_two_regressors_equal_the_literal_sums(signs, "projection", tied)
+
+
+def test_running_sums_find_nothing_where_no_two_rows_are_ordered(monkeypatch):
+    monkeypatch.setattr(fast, "MOST_DENSE_ROWS", 0)
+    y, x = sample(1, n=500)
+    with pytest.raises(it.DataError, match="No window"):
+        statistic(y, np.hstack([x, -(x**3)]))
+
+
 def test_the_default_is_the_literal_statistic_on_ranks():
     y, x = sample(2, n=30, tied=True)
     expected = reference.statistic(
