@@ -146,13 +146,17 @@ def rate_tolerance(printed: float, ours: float, their_count: int, our_count: int
 
 @dataclass(frozen=True)
 class Ratio:
-    """A ratio of two times from one run, with the bound that it should keep."""
+    """A ratio of two times from one run, with the bound that it should keep.
+
+    One that names a ``peer`` is that peer's time over ours, and the manual lists it.
+    """
 
     test: str
     what: str
     value: float
     at_least: float = math.nan
     at_most: float = math.nan
+    peer: str = ""
 
 
 @dataclass(frozen=True)
@@ -164,6 +168,7 @@ class Cost:
     n: int
     seconds: float
     megabytes: float
+    listed: bool = False
 
 
 def seconds(job: Callable[[], object], repeats: int = 3) -> float:
@@ -183,11 +188,13 @@ def costs(
     quick: bool,
     sizes: Sequence[int] = (1000, 10_000, 100_000, 1_000_000),
     growth_at_most: float = math.nan,
+    listed: bool = False,
 ) -> Iterator[Cost | Ratio]:
     """Yield a job's cost at each size, then how much the last step in size multiplied its time.
 
     ``prepare(n)`` makes the data and returns the job. It must be a module's own function, or a
-    ``functools.partial`` of one, since a fresh process runs it.
+    ``functools.partial`` of one, since a fresh process runs it. The manual shows the ``listed``
+    jobs, which are default fits.
     """
     if quick:
         yield Cost(test, what, sizes[0], *_measure(prepare, sizes[0], sizes[0], repeats=1))
@@ -195,7 +202,7 @@ def costs(
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, mp_context=context, max_tasks_per_child=1) as pool:
         rows = [
-            Cost(test, what, n, *pool.submit(_measure, prepare, sizes[0], n).result())
+            Cost(test, what, n, *pool.submit(_measure, prepare, sizes[0], n).result(), listed)
             for n in sizes
         ]
     yield from rows

@@ -12,6 +12,7 @@ import joblib
 import pandas as pd
 
 RESULTS = Path(__file__).parent / "results"
+MACHINE = RESULTS / "machine.txt"
 
 
 def read(study: str, family: str) -> pd.DataFrame:
@@ -25,7 +26,7 @@ def read(study: str, family: str) -> pd.DataFrame:
 def write(study: str, family: str, table: pd.DataFrame) -> None:
     table.to_csv(RESULTS / f"{study}-{family}.csv", index=False, float_format="%.7g")
     if study == "speed":
-        (RESULTS / "machine.txt").write_text(_machine())
+        MACHINE.write_text(_machine())
 
 
 def add_design(family: str, row: dict[str, Any], designs: Sequence[Any]) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-RESULTS = Path(__file__).parent / "results"
+from .storage import MACHINE, RESULTS
+
 FAMILIES = [
     *("monotonicity", "shape", "dominance", "conditional", "instrument"),
     *("inequality", "goodness_of_fit", "panel", "placebos", "inputs", "parallel"),
@@ -146,23 +147,21 @@ def replication_tables() -> str:
 
 def speed_tables() -> str:
     results = load("speed")
-    ratios = []
-    for row in results[results["kind"] == "Ratio"].itertuples():
-        bounds = [("at least", row.at_least), ("at most", row.at_most)]
-        target = "".join(f"{word} {bound:g}" for word, bound in bounds if bound == bound)
-        mark = "**" * (row.value < row.at_least or row.value > row.at_most)
-        ratios.append([row.test, plain(row.what), mark + figure(row.value) + mark, target])
-    costs = results[results["kind"] == "Cost"]
-    sizes = sorted(costs["n"].unique())
-    jobs = []
+    costs = results[results["listed"].eq(True)]
+    sizes, jobs = sorted(costs["n"].unique()), []
     for (test, what), rows in costs.groupby(["test", "what"], sort=False):
-        cells = {r.n: f"{figure(r.seconds)} s, {r.megabytes:,.0f} MB" for r in rows.itertuples()}
-        jobs.append([test, plain(what), *(cells.get(n, "") for n in sizes)])
+        times = rows.set_index("n")["seconds"].reindex(sizes)
+        cells = ["" if math.isnan(time) else figure(float(f"{time:.2g}")) for time in times]
+        jobs.append([f"`{test}`", plain(what), *cells, figure(rows["megabytes"].iloc[-1])])
+    races = [
+        [f"`{row.test}`", plain(row.what), row.peer, figure(float(f"{row.value:.2g}"))]
+        for row in results[results["peer"].notna()].itertuples()
+    ]
     return (
-        f"Measured on: {(RESULTS / 'machine.txt').read_text()}\n## Ratios\n\n"
-        + markdown(["Test", "Ratio", "Measured", "Target"], ratios, 2)
-        + "## Time and peak memory\n\n"
-        + markdown(["Test", "Job", *(f"n = {n:,.0f}" for n in sizes)], jobs, 2)
+        f"## What a fit costs\n\nSeconds by number of rows, on: {MACHINE.read_text()}\n"
+        + markdown(["Class", "Job", *(f"{n:,.0f}" for n in sizes), "MB"], jobs, 2)
+        + "## Beside other ways\n\n"
+        + markdown(["Class", "Job", "Beside", "Times faster"], races, 3)
     )
 
 

@@ -22,9 +22,10 @@ def job(d: int, order: int | str, is_survey: bool, n: int) -> Callable[[], objec
 
 
 def run(quick: bool) -> Iterator[Cost | Ratio]:
-    for what, *arguments in [
-        ("999 resamples, one covariate", 1, 1, False),
-        ("999 resamples, one covariate, mean", 1, "mean", False),
-        ("999 resamples, three covariates, clusters and weights", 3, 1, True),
+    for what, d, order, is_survey in [
+        ("One covariate", 1, 1, False),
+        ("One covariate, mean", 1, "mean", False),
+        ("Three covariates, survey", 3, 1, True),
     ]:
-        yield from costs(TEST, what, functools.partial(job, *arguments), quick, growth_at_most=13)
+        prepare = functools.partial(job, d, order, is_survey)
+        yield from costs(TEST, what, prepare, quick, growth_at_most=13, listed=d == order == 1)

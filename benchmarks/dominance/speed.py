@@ -15,7 +15,7 @@ from ..harness import Cost, Ratio, costs, seconds
 Job = Callable[[], object]
 
 TEST = "StochasticDominance"
-FIT: dict[str, Any] = {"n_resamples": 199, "rng": 0, "progress": False}
+FIT: dict[str, Any] = {"rng": 0, "progress": False}
 
 
 def incomes(n: int) -> dict[str, np.ndarray]:
@@ -30,7 +30,7 @@ def two_samples(test: type[it.HypothesisTest], fit: dict[str, Any], n: int, **ke
 def with_controls(n: int) -> Job:
     samples, rng = incomes(n), np.random.default_rng(1)
     controls = {label: rng.normal(size=(n, 3)) for label in samples}
-    return two_samples(it.StochasticDominance, {}, n, order=2, controls=controls)
+    return two_samples(it.StochasticDominance, {"n_resamples": 199}, n, order=2, controls=controls)
 
 
 def survey_model(n: int, n_clusters: int) -> Callable[[], it.HypothesisTest]:
@@ -85,28 +85,27 @@ def pysdtest_seconds(n: int, n_resamples: int) -> float:
 
 def against_pysdtest(n: int, n_resamples: int) -> Iterator[Ratio]:
     theirs = pysdtest_seconds(n, n_resamples)
-    task = f"order 2, CvM, 100 points, {n_resamples} resamples, {n:,} rows a sample"
-    for scheme, label in [("combined", "our default"), ("iid", "our plain bootstrap")]:
+    task = f"Order 2, CvM, 100 points, {n_resamples} resamples, {n:,} rows a sample"
+    for scheme, label in [("combined", ""), ("iid", ", plain bootstrap")]:
         fit = {"n_resamples": n_resamples, "scheme": scheme}
         job = two_samples(it.StochasticDominance, fit, n, order=2, grid=100, statistic="cvm")
-        what = f"PySDTest's contact test over {label} ({task})"
-        yield Ratio(TEST, what, theirs / seconds(job, repeats=5), at_least=1000)
+        ratio = theirs / seconds(job, repeats=5)
+        yield Ratio(TEST, task + label, ratio, at_least=1000, peer="PySDTest")
 
 
 def in_sorts(n: int) -> Iterator[Ratio]:
-    numbers, fit = np.random.default_rng(0).random(2 * n), {"n_resamples": 999}
-    sort = seconds(numbers.argsort, repeats=5)
+    sort = seconds(np.random.default_rng(0).random(2 * n).argsort, repeats=5)
     for test, keywords, target in [
         (it.StochasticDominance, {"order": 2}, 25),
         (it.LorenzDominance, {}, 40),
     ]:
         what = f"{'order 2, ' * bool(keywords)}{n:,} rows a sample: a default fit, in sorts"
-        job = two_samples(test, fit, n, **keywords)
+        job = two_samples(test, {}, n, **keywords)
         yield Ratio(test.__name__, what, seconds(job, repeats=2) / sort, at_most=target)
 
 
 def exact_over_thinned(n: int) -> Ratio:
-    few, many = (two_samples(it.StochasticDominance, {"n_resamples": 999}, k) for k in (n, 10 * n))
+    few, many = (two_samples(it.StochasticDominance, {}, k) for k in (n, 10 * n))
     what = f"order 1, a default fit: {n:,} rows a sample over {10 * n:,}"
     return Ratio(TEST, what, seconds(few) / seconds(many), at_most=1)
 
@@ -122,27 +121,21 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     yield Ratio(TEST, what, many / few, at_most=1.5)
 
     dominance = functools.partial(two_samples, it.StochasticDominance)
-    jobs: dict[str, Callable[[int], Job]] = {
-        "order 1, 199 resamples, n a sample": functools.partial(dominance, {}),
-        "order 2, 199 resamples, n a sample": functools.partial(dominance, {}, order=2),
-        "order 2, refined, n a sample": functools.partial(
-            dominance, {"method": "refined"}, order=2
-        ),
-        "survey, order 2, 199 resamples, n rows in all, 5,000 clusters at most": survey,
-        "propensity on ten covariates, order 2, 199 resamples, n rows in all": reweighted,
+    listed: dict[str, Callable[[int], Job]] = {
+        "Order 1, rows a sample": functools.partial(dominance, {}),
+        "Order 2, rows a sample": functools.partial(dominance, {}, order=2),
+        "Order 2, a survey": survey,
+        "Order 2, propensity on ten covariates": reweighted,
     }
-    for what, job in jobs.items():
-        yield from costs(TEST, what, job, quick, growth_at_most=13)
-
-    series = functools.partial(dominance, {}, order=2, paired=True, time_series=True)
-    for test, what, job in [
-        (TEST, "three controls, order 2, 199 resamples", with_controls),
-        (TEST, "paired time series, order 2, 199 resamples", series),
-        (
-            "LorenzDominance",
-            "199 resamples",
-            functools.partial(two_samples, it.LorenzDominance, {}),
+    others: dict[str, Callable[[int], Job]] = {
+        "Order 2, refined": functools.partial(dominance, {"method": "refined"}, order=2),
+        "Order 2, three controls, 199 resamples": with_controls,
+        "Order 2, paired time series": functools.partial(
+            dominance, {}, order=2, paired=True, time_series=True
         ),
-        ("NonDominance", "asymptotic", functools.partial(two_samples, it.NonDominance, {})),
-    ]:
-        yield from costs(test, f"{what}, n a sample", job, quick)
+    }
+    for what, job in (listed | others).items():
+        yield from costs(TEST, what, job, quick, growth_at_most=13, listed=what in listed)
+    for test in (it.LorenzDominance, it.NonDominance):
+        job = functools.partial(two_samples, test, {})
+        yield from costs(test.__name__, "Rows a sample", job, quick, growth_at_most=13, listed=True)

@@ -68,10 +68,12 @@ def cir_job(n: int) -> Callable[[], object]:
 def run(quick: bool) -> Iterator[Cost | Ratio]:
     draws = 9 if quick else 9999
     for statistic, law, known, target in RACES:
-        what = f"{statistic}, {law.dist.name}, n = 1,000: SciPy's {draws:,} draws over ours"
-        yield Ratio("GoodnessOfFit", what, race(statistic, law, known, draws), at_least=target)
+        what = f"{statistic.upper()}, {law.dist.name}, 1,000 rows"
+        ratio, peer = race(statistic, law, known, draws), f"SciPy, {draws:,} draws"
+        yield Ratio("GoodnessOfFit", what, ratio, at_least=target, peer=peer)
     yield from coarse_over_exact(1000 if quick else 1_000_000)
     for cls, dist, keywords in JOBS:
         what = ", ".join([dist, *keywords.values()])
-        yield from costs(cls.__name__, what, functools.partial(job, cls, dist, keywords), quick)
-    yield from costs("CIRGoodnessOfFit", "monthly rates", cir_job, quick)
+        prepare = functools.partial(job, cls, dist, keywords)
+        yield from costs(cls.__name__, what, prepare, quick, listed=what == "norm")
+    yield from costs("CIRGoodnessOfFit", "Monthly rates", cir_job, quick, listed=True)

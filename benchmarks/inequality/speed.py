@@ -10,7 +10,7 @@ import ineqtests as it
 from ..harness import Cost, Ratio, costs, seconds
 
 TEST = "FunctionalInequality"
-RUN = {"n_resamples": 199, "rng": 0, "progress": False}
+RUN = {"rng": 0, "progress": False}
 
 
 def sample(n: int, regressors: int = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -51,11 +51,13 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     what = f"a confidence set of 51 points over 51 separate tests, n = {n // 10:,}"
     yield Ratio(TEST, what, inversion_over_fits(n // 10), at_most=1)
     for what, method, regressors in [
-        ("199 resamples", "bootstrap", 1),
-        ("199 resamples, two regressors", "bootstrap", 2),
-        ("asymptotic", "asymptotic", 1),
+        ("One regressor", "bootstrap", 1),
+        ("Two regressors", "bootstrap", 2),
+        ("Asymptotic", "asymptotic", 1),
     ]:
         prepare = functools.partial(job, method, regressors)
-        yield from costs(TEST, what, prepare, quick, growth_at_most=13)
-    what = "199 resamples, a survey with clusters of ten"
+        yield from costs(
+            TEST, what, prepare, quick, growth_at_most=13, listed=what == "One regressor"
+        )
+    what = "A survey with clusters of ten"
     yield from costs(TEST, what, functools.partial(survey_job, 1), quick, growth_at_most=13)

@@ -13,9 +13,9 @@ from ..harness import Cost, Ratio, costs
 
 COVARIATES = [f"x{k}" for k in range(10)]
 JOBS = {
-    "999 resamples": {},
-    "ten covariates, 999 resamples": {"propensity": " + ".join(COVARIATES)},
-    "ten cells, clusters of five, 999 resamples": {"by": "cell", "clusters": "household"},
+    "No covariates": {},
+    "Ten covariates": {"propensity": " + ".join(COVARIATES)},
+    "Ten cells, clusters of five": {"by": "cell", "clusters": "household"},
 }
 
 
@@ -33,4 +33,6 @@ def job(keywords: dict[str, str], n: int) -> Callable[[], object]:
 def run(quick: bool) -> Iterator[Cost | Ratio]:
     for what, keywords in JOBS.items():
         prepare = functools.partial(job, keywords)
-        yield from costs("InstrumentValidity", what, prepare, quick, growth_at_most=15)
+        yield from costs(
+            "InstrumentValidity", what, prepare, quick, growth_at_most=15, listed=not keywords
+        )

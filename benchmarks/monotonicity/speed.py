@@ -14,9 +14,7 @@ TEST = "StochasticMonotonicity"
 
 def job(method: str, n: int) -> Callable[[], object]:
     y, x = np.random.default_rng(0).normal(size=(2, n))
-    return lambda: it.StochasticMonotonicity(y, x).fit(
-        method, n_resamples=199, rng=0, progress=False
-    )
+    return lambda: it.StochasticMonotonicity(y, x).fit(method, rng=0, progress=False)
 
 
 def two_regressors(n: int) -> Callable[[], object]:
@@ -44,14 +42,17 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     draws = seconds(lambda: model.draw_statistics(rng, 64))
     shuffles = seconds(lambda: [rng.permutation(n)[0] for _ in range(64)])
     yield Ratio(TEST, f"one resample over one shuffle, n = {n:,}", draws / shuffles, at_most=5)
-    for what, method in [("199 resamples", "bootstrap"), ("refined", "refined")]:
-        yield from costs(TEST, what, functools.partial(job, method), quick, growth_at_most=13)
+    for what, method in [("One regressor", "bootstrap"), ("Refined", "refined")]:
+        prepare, listed = functools.partial(job, method), method == "bootstrap"
+        yield from costs(TEST, what, prepare, quick, growth_at_most=13, listed=listed)
     sizes = [200] if quick else [200_000]
-    yield from costs(TEST, "two regressors, 999 resamples", two_regressors, quick, sizes)
+    yield from costs(TEST, "Two regressors", two_regressors, quick, sizes)
     for what, roles in [
         ("", ()),
         (", survey", ("weights", "clusters")),
         (", given three", ("given",)),
     ]:
         prepare = functools.partial(multiscale_job, roles)
-        yield from costs(TEST, f"multiscale{what}, 999 draws", prepare, quick, growth_at_most=13)
+        yield from costs(
+            TEST, f"Multiscale{what}", prepare, quick, growth_at_most=13, listed=not roles
+        )

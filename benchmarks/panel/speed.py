@@ -18,14 +18,14 @@ def job(cls: type, n_periods: int, n: int, **keywords: Any) -> Callable[[], obje
     entity, time = np.divmod(np.arange(n), n_periods)
     x, shock = rng.normal(size=(2, n))
     y = x + rng.uniform(size=n)[entity] + (cls is LONG) * shock
-    return lambda: cls(y, x, entity=entity, time=time, **keywords).fit(
-        n_resamples=199, rng=0, progress=False
-    )
+    return lambda: cls(y, x, entity=entity, time=time, **keywords).fit(rng=0, progress=False)
 
 
 def run(quick: bool) -> Iterator[Cost | Ratio]:
-    short = functools.partial(job, SHORT, 2)
-    yield from costs(SHORT.__name__, "2 periods, 199 resamples", short, quick, (200, 2000, 20_000))
-    for what, statistic in [("crossing", "crossing"), ("rank, 199 resamples", "rank")]:
+    short, sizes = functools.partial(job, SHORT, 2), (200,) if quick else (1000, 10_000)
+    yield from costs(SHORT.__name__, "2 periods", short, quick, sizes, listed=True)
+    for what, statistic in [("50 periods", "crossing"), ("50 periods, rank", "rank")]:
         long = functools.partial(job, LONG, 50, statistic=statistic)
-        yield from costs(LONG.__name__, f"50 periods, {what}", long, quick, growth_at_most=13)
+        yield from costs(
+            LONG.__name__, what, long, quick, growth_at_most=13, listed=statistic == "crossing"
+        )

@@ -29,6 +29,7 @@ def run(quick: bool) -> Iterator[Cost | Ratio]:
     y, x = np.random.default_rng(0).normal(size=(2, n))
     peer = seconds(lambda: binsreg_pvalue(y, x, nsims=999), 1 if quick else 3)
     ours = seconds(lambda: it.RegressionShape(y, x).fit(rng=0, progress=False))
-    yield Ratio(TEST, f"999 draws over binsreg's, n = {n:,}", ours / peer, at_most=1)
-    for what, is_survey in [("999 draws", False), ("convex, survey, three controls", True)]:
-        yield from costs(TEST, what, functools.partial(job, is_survey), quick, growth_at_most=13)
+    yield Ratio(TEST, f"Increasing, {n:,} rows", peer / ours, at_least=1, peer="binsreg")
+    for what, is_survey in [("Increasing", False), ("Convex, survey, three controls", True)]:
+        prepare = functools.partial(job, is_survey)
+        yield from costs(TEST, what, prepare, quick, growth_at_most=13, listed=not is_survey)

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import ineqtests as it
 from ineqtests.dominance import bootstrap, coarse
 from ineqtests.dominance.statistic import Integrator
+from ineqtests.sampling import designs
 
 RNG = np.random.default_rng(0)
 LOSSES = np.sort(-RNG.lognormal(0, 1.5, 9000))
@@ -60,3 +61,18 @@ def test_draws_on_a_thinned_grid_have_the_law_of_those_on_all_of_it(order, monke
     gaps = thinned.null_distribution - whole.null_distribution
     assert abs(gaps.mean()) < 0.005
     assert gaps.std() < 0.03
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_draws_by_stretches_of_a_long_series_have_the_stationary_law(paired, monkeypatch):
+    shocks = np.random.default_rng(4).normal(size=(2, 60_000))
+    a, b = np.exp(signal.lfilter([1], [1, -0.2], shocks + 0.5 * paired * shocks[::-1]))
+    model = it.StochasticDominance.from_samples(
+        {"a": a, "b": b}, dominant="a", order=2, grid=20, paired=paired, time_series=True
+    )
+    fit = {"selection": "none", "n_resamples": 499, "rng": 0}
+    by_stretches = model.fit(**fit).null_distribution
+    monkeypatch.setattr(designs, "_SHORTEST_STRETCH", np.inf)
+    by_rows = model.fit(**fit).null_distribution
+    assert not np.allclose(by_stretches, by_rows)
+    assert stats.ks_2samp(by_stretches, by_rows).pvalue > 0.001
