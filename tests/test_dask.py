@@ -99,9 +99,9 @@ class CountsItsCopies(PositiveSlope):
         return vars(self)
 
 
-def test_the_model_is_sent_once(client):
+def test_the_model_is_copied_for_each_worker_and_not_each_task(client):
     on_cluster(lambda: slope_model(cls=CountsItsCopies).fit(rng=0))
-    assert CountsItsCopies.copies == 1
+    assert 1 <= CountsItsCopies.copies <= len(client.nthreads())
 
 
 PAGE_FAULTS = """

@@ -99,9 +99,9 @@ def _join_passes(
     if rule == "mean-critical-value":
         by_pass = np.sort(by_pass, axis=1).mean(axis=0, keepdims=True)
     laws = [SimulatedLaw(row, tolerance) for row in by_pass]
-    laws.sort(key=lambda law: law.sf(statistic))
-    rank = len(laws) // 2 if rule == "median-pvalue" else len(laws) - 1
-    return CombinedLaw([laws.pop(rank), *laws], {rank: 1})
+    laws.sort(key=lambda law: -law.sf(statistic))
+    from_top = (len(laws) - 1) // 2 if rule == "median-pvalue" else 0
+    return CombinedLaw([laws.pop(from_top), *laws], {-1 - from_top: 1})
 
 
 @dataclass(frozen=True)

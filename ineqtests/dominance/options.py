@@ -165,7 +165,7 @@ def read_options(plan: Plan, comparison: "CurveComparison") -> Options:
         "selection": subsampling and "subsamples are neither centred nor selected from",
         "threshold": (subsampling or selection != "contact") and "there is no contact set",
         "subsample_size": not subsampling and "it needs scheme='subsampling'",
-        "subsample_rule": np.size(given.get("subsample_size")) < 2
+        "subsample_rule": np.size(given.get("subsample_size", 0)) < 2
         and "it needs several values of subsample_size",
         "corrections": not (corrected or guarded) and f"scheme={scheme!r} has none for this model",
         "combine": has_dominant and "it needs dominant=None",

@@ -151,7 +151,7 @@ def _check_size(x: FloatArray, points: FloatArray, bandwidth: FloatArray, varian
     if x.shape[1] == 1:
         starts, stops = window_spans(x[:, 0], points[:, 0], bandwidth[0])
         weights, limit = int(np.sum(stops - starts)), _MOST_WEIGHTS
-    elif is_sparse(*x.shape, variance):
+    elif is_sparse(len(x), x.shape[1], variance):
         step, limit = math.ceil(len(points) / _MOST_DEFAULT_POINTS), _MOST_PLANE_WEIGHTS
         weights = step * sum(map(len, rows_of_windows(x, points[::step], bandwidth)))
     elif len(x) > _MOST_PAIRWISE_ROWS:

@@ -39,4 +39,4 @@ CASES = [
     ),
 ]
 #: The guard against rare losses widens the draws from order 2.
-REDRAWN = ["StochasticDominance-series"]
+REDRAWN = ["StochasticDominance-series", "StochasticDominance-large"]

@@ -142,7 +142,10 @@ def test_a_function_is_refitted_like_the_model_it_imitates(function, levels):
     used = np.hstack(counts) > 0
     pairs, wild = (
         [np.hstack(each.refit(counts))[used] for each in (custom, linear)],
-        [np.hstack(each.wild(np.random.default_rng(0), 4, False)) for each in (custom, linear)],
+        [
+            np.hstack(each.redraw(True, False, np.random.default_rng(0), 4))
+            for each in (custom, linear)
+        ],
     )
     np.testing.assert_allclose(*pairs, atol=1e-7)
     np.testing.assert_allclose(*wild, atol=1e-9)
@@ -153,7 +156,7 @@ def test_wild_multipliers_keep_three_moments_and_are_shared_by_pairs():
     group = make_groups(sizes=(4000,))[0]
     group = group._replace(endog=np.random.default_rng(4).exponential(size=4000))
     adjustment = adjust("linear", "removed", [group, group], NAMES)
-    a, b = adjustment.wild(np.random.default_rng(0), 200, paired=True)
+    a, b = adjustment.redraw(is_wild=True, is_paired=True, rng=np.random.default_rng(0), size=200)
     np.testing.assert_array_equal(a, b)
     for power in (2, 3):
         assert np.mean(a**power) == pytest.approx(np.mean(adjustment.residuals[0] ** power), 0.05)

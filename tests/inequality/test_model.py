@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -188,7 +189,8 @@ def test_curves_show_each_mean_and_where_it_violates(frame):
         lines = {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
         assert_allclose(lines["b, sex = m"], expected[column])
         assert len(figure.axes[0].collections) == 4
-    assert lines["Average violation"][0] > lines["5% critical value"][0]
+    average, critical = map(float, re.findall(r"\d+\.\d+", figure.axes[0].get_title()))
+    assert average > critical
 
 
 @pytest.mark.parametrize(

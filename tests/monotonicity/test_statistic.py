@@ -105,7 +105,7 @@ def test_the_blocks_do_not_change_the_result(monkeypatch, dimension):
     y, x = sample(4, n=150, dimension=dimension, tied=True)
     whole = statistic(y, x, variance="u-statistic")
     monkeypatch.setattr(fast, "_RUN_WEIGHTS", 200)
-    monkeypatch.setattr(fast, "MEMORY_BUDGET", 1000)
+    monkeypatch.setattr("ineqtests.monotonicity.comparisons.MEMORY_BUDGET", 1000)
     assert statistic(y, x, variance="u-statistic") == pytest.approx(whole, abs=1e-12)
 
 

@@ -17,10 +17,10 @@ TWINS = SHORT.drop(columns="period")
 THIN = panel(n_units=60, n_periods=3).query("period < 2 or unit < 25")
 TAILED = SHORT.assign(x=np.exp(3 * SHORT.x))
 FACTOR = RNG.normal(size=30)[LONG.unit] * RNG.normal(size=36)[LONG.period]
-LEVEL = 2 * RNG.normal(size=30)[LONG.unit]
-PERSISTENT = LONG.assign(x=np.exp(LONG.x + LEVEL), y=LONG.y + LEVEL)
 TEXT = LONG.assign(period="t" + LONG.period.astype(str))
 WIDE = long_panel(n_units=80)
+LEVEL = 2 * RNG.normal(size=80)[WIDE.unit]
+PERSISTENT = WIDE.assign(x=np.exp(WIDE.x + LEVEL), y=WIDE.y + LEVEL)
 SIGNS = LONG.assign(x=(-1.0) ** LONG.period, z=(-1.0) ** (LONG.period // 2))
 SEPARATE = LONG.assign(x=LONG.unit + np.tanh(LONG.x) / 3)
 from_index = it.LongPanelMonotonicity.from_formula

@@ -26,7 +26,7 @@ def awkward_tables():
     results = []
     for case in CASES:
         data, keywords = case.data(), dict(case.keywords)
-        for name in data.select_dtypes(exclude="number"):
+        for name in data.select_dtypes(exclude=["number", "bool"]):
             labels = dict(zip(data[name].unique(), LABELS, strict=False))
             data[name] = data[name].astype(object).replace(labels)
             if keywords.get("dominant") in labels:
