@@ -129,7 +129,7 @@ class Curve:
         """Return ``sum w_i (h_i - mean h)`` over the rows of each label, at some grid points."""
         shares = np.bincount(labels, self.weights, n_labels)
         totals = self._totals(labels, n_labels, points)
-        return totals - np.outer(shares, self.summand_mean[points])
+        return totals - np.outer(self.summand_mean[points], shares).T
 
     def linear_change(self, weights: FloatArray) -> FloatArray:
         """Return ``sum_i weights_i (h_i - mean h)`` for each row of `weights`."""
@@ -155,13 +155,14 @@ class Curve:
         values, weights, grid = self.sample.values, self.sample.weights, self.grid[points]
         if np.bincount(labels).max() > 1:
             return integrals_by_label(values, weights, labels, n_labels, grid, self.order)[-1]
-        gaps = grid - values[:, None]
-        terms = (gaps >= 0) * (weights[:, None] / factorial(self.order - 1))
+        # Each point's terms lie together in memory, in the order of the labels.
+        placed = np.zeros((2, n_labels))
+        placed[0, labels], placed[1, labels] = values, weights / factorial(self.order - 1)
+        gaps = grid[:, None] - placed[0]
+        terms = (gaps >= 0) * placed[1]
         for _ in range(self.order - 1):
             terms *= gaps
-        totals = np.zeros((n_labels, len(points)))
-        totals[labels] = terms
-        return totals
+        return terms.T
 
 
 class LorenzCurve(Curve):

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy
 
 from .._typing import BoolArray, FloatArray, IntArray
 from ..numerics.blocks import MEMORY_BUDGET, block_slices
@@ -21,6 +22,8 @@ from .summands import Summands
 _STRETCHES = 1024
 #: A stretch pays once it holds this many rows.
 _SHORTEST_STRETCH = 16
+#: Each block of points puts the rows in order again, which costs as much as several points do.
+_FEWEST_POINTS = 8
 
 
 class Design(ABC):
@@ -100,8 +103,10 @@ class Design(ABC):
         self, estimates: Sequence[Summands], labels: IntArray, n_labels: int, points: IntArray
     ) -> Iterator[FloatArray]:
         """Yield each label's part in an estimate, or in a difference, a few points at a time."""
-        for block in block_slices(len(points), n_labels, MEMORY_BUDGET):
-            totals = [e.influence(labels[e.rows], n_labels, points[block]) for e in estimates]
+        own = [(each, labels[each.rows]) for each in estimates]
+        budget = max(MEMORY_BUDGET, _FEWEST_POINTS * n_labels)
+        for block in block_slices(len(points), n_labels, budget):
+            totals = [each.influence(rows, n_labels, points[block]) for each, rows in own]
             yield totals[0] - totals[1] if len(totals) == 2 else totals[0]
 
 
@@ -265,10 +270,10 @@ class TimeSeries(Design):
             return self.variances(estimates[:1], points) + self.variances(estimates[1:], points)
         (part,) = parts
         n, block = int(self.part_sizes[part]), self.block_lengths[part]
-        windows = np.array([_spectral_window(n, block), _spectral_window(n, max(1, block / 2))])
         blocks = self.influence(estimates, self.units - self.part_starts[part], n, points)
-        spectra = (np.fft.rfft(terms, axis=0) for terms in blocks)
-        whole, half = np.hstack([windows @ (z.real**2 + z.imag**2) for z in spectra]).clip(0)
+        whole, half = np.hstack(
+            [[_variance_of_sum(z.T, b) for b in (block, max(1, block / 2))] for z in blocks]
+        ).clip(0)
         # The bias falls as 1 / block, so doubling the step from half the block removes it.
         return np.array([whole, np.maximum(whole, 2 * whole - half) * (1 + 2 * block / n)])
 
@@ -296,10 +301,18 @@ def automatic_block_length(series: FloatArray) -> float:
     return float(min(np.nanmax([1.0, *lengths]), len(series)))
 
 
-def _spectral_window(n: int, block: float) -> FloatArray:
-    """Return the weights on a squared real transform that give the variance of a resampled sum."""
-    lags = np.arange(n)
-    kernel = np.where(lags > 0, 2.0, 1.0) * (1 - lags / n) * (1 - 1 / block) ** lags
-    window = np.fft.rfft(kernel).real / n
-    window[1 : (n + 1) // 2] *= 2
-    return window
+def _variance_of_sum(terms: FloatArray, block: float) -> FloatArray:
+    """Return the stationary bootstrap's variance of the sum of each centred row of `terms`.
+
+    It weighs the circular products at lag k by ``(1 - k / n) (1 - 1 / block)^k``. A recursion
+    gives them in linear time at any n, where a Fourier transform is slow for a prime one.
+    """
+    n, stay = terms.shape[1], 1 - 1 / block
+    lagged = scipy.signal.lfilter([1, -stay * (1 + 1 / n)], [1, -2 * stay, stay**2], terms)
+    # The products that wrap around join the two ends, and vanish after some 40 blocks.
+    reach = min(n, int(40 * block))
+    dates = np.union1d(np.arange(reach), np.arange(n - reach, n))
+    early, late = terms[:, dates] * stay**dates, terms[:, dates] * stay ** (n - dates)
+    wrapped = late * (dates * early.cumsum(axis=1) - (dates * early).cumsum(axis=1))
+    products = np.einsum("ij,ij->i", terms, lagged) + wrapped.sum(axis=1) / n
+    return 2 * products - np.einsum("ij,ij->i", terms, terms)
