@@ -1,5 +1,6 @@
 """Sphinx settings. The tables of measured figures are rendered from ``benchmarks/results``."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import ineqtests  # noqa: E402
 from benchmarks import tables  # noqa: E402
 
 tables.write(HERE / "_generated")
+os.environ.pop("MPLBACKEND", None)  # any but the notebooks' own would leave the figures out
 
 project = "ineqtests"
 author = "The ineqtests developers"
@@ -24,6 +26,8 @@ exclude_patterns = ["_build", "_generated", "differences/*", "**/.ipynb_checkpoi
 default_role = "py:obj"
 html_theme = "furo"
 html_title = "ineqtests"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
@@ -34,4 +38,5 @@ nb_execution_excludepatterns = ["notebooks/*"]  # they hold their outputs, and t
 nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
+nb_merge_streams = True
 numpydoc_show_class_members = False

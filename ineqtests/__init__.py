@@ -36,7 +36,7 @@ from .simulation import rejection_rates
 if TYPE_CHECKING:
     from .report.summary import Comparison, Summary
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CIRGoodnessOfFit",

@@ -62,11 +62,12 @@ def _small_panels(
     for panel, curve, group in zip(panels, curves, comparison.groups.names, strict=True):
         panel.plot(grid, mean, color=plots.PALE, linewidth=2.5)
         panel.plot(grid, curve, color=plots.COLORS[0], linewidth=1)
-        panel.set_title(group, fontsize="x-small", pad=2)
+        # Every curve rises, so the lower right corner is free.
+        panel.set_title(group, fontsize="x-small", x=0.97, y=0.03, ha="right", pad=2)
         panel.set_ylim(curves.min(), curves.max())
         panel.tick_params(labelsize="xx-small")
         panel.label_outer()
-    ax.set_title(f"{name}, by {comparison.axis}. Grey is the mean of all groups.", pad=16)
+    ax.set_title(f"{name}, by {comparison.axis}. Grey is the mean of all groups.")
 
 
 def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ..report.cells import variable_of
+from ..report.cells import counted, variable_of
 from .estimation import slope_names
 from .fitted import ContinuousFit, FamilyFit, FittedLaw, GammaRegressionFit, SuppliedFit
 from .statistic import Path
@@ -69,7 +69,9 @@ def name_slopes(table: pd.DataFrame, fitted: FamilyFit, names: Sequence[str]) ->
     counts = variables.map(variables.value_counts())
     is_many = counts > _MOST_DUMMIES
     table.loc[is_many, table.columns[2:]] = np.nan
-    table.loc[is_many, "Parameter"] = variables + " (" + counts.astype(str) + " dummies)"
+    table.loc[is_many, "Parameter"] = variables.map(
+        table["Parameter"].groupby(variables).agg(counted)
+    )
     return table[~(is_many & variables.duplicated())]
 
 

@@ -77,14 +77,16 @@ def in_words(items: Sequence[str]) -> str:
 
 
 def variable_of(term: str) -> str:
-    """Return a column's name without the levels that mark a dummy."""
-    return re.sub(r"\[[A-Z]\.[^]]*\]+", "", term)
+    """Return a column's name without the level of a dummy, or the number of a spline's basis."""
+    return re.sub(r"\[[A-Z]\.[^]]*\]+|(?<=\))\d+$", "", term)
 
 
 def counted(terms: Sequence[str]) -> str:
-    """List the variables behind some columns, with the number of each one's dummies."""
-    counts = collections.Counter(map(variable_of, terms))
-    return ", ".join(name + f" ({n:,} dummies)" * (n > 1) for name, n in counts.items())
+    """List the variables behind some columns, with the number of each one's columns."""
+    counts = collections.Counter(
+        (variable_of(term), "dummies" if "]" in term else "columns") for term in terms
+    )
+    return ", ".join(name + f" ({n:,} {kind})" * (n > 1) for (name, kind), n in counts.items())
 
 
 def column_texts(cells: Sequence[Any], digits: int) -> list[str]:

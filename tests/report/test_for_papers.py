@@ -63,6 +63,7 @@ def test_compare_shows_both_directions():
 
 
 def test_fixed_effects_are_counted():
+    assert "bs(x, df=4) (4 columns)" in words(dominance(controls="bs(x, df=4)").summary())
     assert "C(state) (9 dummies)" in words(dominance(controls="x + C(state)").summary())
     errors = it.GoodnessOfFit.from_formula("y ~ x + C(state)", DATA).fit()
     assert "C(state) (9 dummies)" in words(errors.summary())
