@@ -58,6 +58,7 @@ def _small_panels(
     ax: "Axes", comparison: CurveComparison, grid: FloatArray, curves: FloatArray, name: str
 ) -> None:
     """Give each group a panel, in which the mean of all the curves stands behind its own."""
+    ax.set_title(f"{name}, by {comparison.axis}. Grey is the mean of all groups.")
     panels, mean = plots.panels(ax, len(curves)), curves.mean(axis=0)
     for panel, curve, group in zip(panels, curves, comparison.groups.names, strict=True):
         panel.plot(grid, mean, color=plots.PALE, linewidth=2.5)
@@ -67,7 +68,6 @@ def _small_panels(
         panel.set_ylim(curves.min(), curves.max())
         panel.tick_params(labelsize="xx-small")
         panel.label_outer()
-    ax.set_title(f"{name}, by {comparison.axis}. Grey is the mean of all groups.")
 
 
 def lorenz_curves(ax: "Axes", comparison: CurveComparison) -> None:

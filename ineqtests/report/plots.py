@@ -55,9 +55,12 @@ def scatter(ax: "Axes", x: FloatArray, y: FloatArray, **style: Any) -> None:
 
 
 def panels(ax: "Axes", count: int) -> list["Axes"]:
-    """Divide the space of a subplot among several panels."""
+    """Divide the space of a subplot among several panels, below its title if it has one."""
     if count == 1 or (space := ax.get_subplotspec()) is None:
         return [ax] * count
+    if ax.get_title():
+        heading, space = space.subgridspec(2, 1, height_ratios=[1, 200])
+        ax.set_subplotspec(heading)
     columns = math.ceil(math.sqrt(count))
     layout = space.subgridspec(math.ceil(count / columns), columns)
     ax.set_axis_off()
