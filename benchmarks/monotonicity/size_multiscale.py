@@ -121,6 +121,19 @@ def sex_and_income(rng: np.random.Generator) -> Sample:
     return rng.poisson(np.exp(-sex) * 4 / (1 + income)), years, {"given": np.c_[sex, income]}
 
 
+def oversampled_corner(rng: np.random.Generator) -> Sample:
+    """Keep a sixth of the rows, and all of those in which a high outcome meets a low regressor."""
+    age = rng.gamma(4, size=1500)
+    x, y = np.log(age) + rng.logistic(size=(2, 1500)) * [[0.3], [0.5]]
+    weights = np.where((y > 1.5) & (x < 1.5), 1, 6)
+    kept = rng.uniform(size=1500) < 1 / weights
+    return y[kept], x[kept], {"given": age[kept], "weights": weights[kept]}
+
+
+def selected_given_two(rng: np.random.Generator) -> Sample:
+    return selected(rng, *confounded(rng, d=2, n=1000))
+
+
 def series_given_a_cycle(rng: np.random.Generator) -> Sample:
     cycle, y, x = (samples.autoregression(rng, 300, each) for each in (0.9, 0.6, 0.8))
     return y - cycle, x + cycle, {"given": cycle, "time_series": True}
@@ -187,6 +200,8 @@ DESIGNS = [
     ),
     design("given one covariate, n = 500", confounded, 2),
     design("given sex and income, counts, n = 300", sex_and_income, held_out=True),
+    design("given age, one corner oversampled", oversampled_corner, held_out=True),
+    design("given two covariates, weights 1 to 10", selected_given_two, held_out=True),
     design("given a cycle, series, n = 300", series_given_a_cycle, held_out=True),
     design("a narrowing skewed law, n = 300", narrowing, 2, held_out=True),
     design("wealth on shuffled income, n = 500", samples.wealth, 3, held_out=True),

@@ -24,10 +24,12 @@ MOST_COVARIATES = 3
 _DEEPEST_REGION = 5
 #: What a fit leaves of a sum of squares is rounding error below this share.
 _NEGLIGIBLE = 1e-10
-#: A cell that misses its heavy rows is biased, and these biases add up over a region. This and the
-#: next were tuned on weights from 1 to 10 that rise with the outcome in one group and fall in the
-#: other, where 1 and 0 left half of all true nulls rejected.
+#: A cell that misses its heavy rows is biased, and these biases add up over a region. Tuned on weights
+#: from 1 to 10 that rise with the outcome in one group and fall in the other.
 _HEAVINESS_POWER = 1.5
+#: A sum of few terms can lack all its rare heavy rows, and then shows no skew. Tuned on weights
+#: that follow the outcome and the regressor, where 0 left 8% of true nulls rejected.
+_UNSEEN_SKEW = 2.25
 
 
 def check_covariates(given: Variable) -> FloatArray:
@@ -52,6 +54,8 @@ class Cells:
         The least and greatest values in each cell.
     nodes : ndarray of shape (nodes, 3)
         Each node's depth, its first cell, and the cell after its last.
+    heaviness : float
+        How far a few weights outweigh the rest, from one if all are equal.
     """
 
     def __init__(self, covariates: FloatArray, weights: FloatArray, units: IntArray) -> None:
@@ -59,8 +63,8 @@ class Cells:
         self._columns, self._units = np.ascontiguousarray(covariates.T), units
         self._deepest = math.floor(math.log2(n) / 2) + d - 1
         # A fit of d + 1 coefficients needs units to spare, and more where a few outweigh the rest.
-        heaviness = (weights**3).sum() / (weights**2).sum() / weights.mean()
-        self._fewest = round(2 * (d + 2) * heaviness**_HEAVINESS_POWER)
+        self.heaviness = (weights**3).sum() / (weights**2).sum() / weights.mean()
+        self._fewest = round(2 * (d + 2) * self.heaviness**_HEAVINESS_POWER)
         leaves: list[IntArray] = []
         self.nodes = np.array(self._grow(np.arange(n), 0, leaves))
         self.sizes = np.array([len(leaf) for leaf in leaves])
@@ -185,6 +189,16 @@ class CellContrasts(Contrasts):
         """Take the covariates out of an outcome."""
         left = self._residuals(outcome)
         return Fit(left, left * self._residual_factors)
+
+    def skewness(self, residuals: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
+        """Allow also for heavy rows that the sample lacks, the more so in a sum of few terms."""
+        left, right = super().skewness(residuals, variance)
+        if not self._is_weighted:
+            return left, right
+        sizes = np.abs(self.factors * residuals)
+        squares, cubes = (self.covers @ self.totals(sizes**power) for power in (2, 3))
+        unseen = _UNSEEN_SKEW * (1 - 1 / self.tree.heaviness) ** 2 * divide(cubes, squares**1.5)
+        return np.maximum(left, unseen), np.maximum(right, unseen)
 
     def _residuals(self, values: FloatArray) -> FloatArray:
         for column in self._planes:

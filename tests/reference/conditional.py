@@ -83,6 +83,9 @@ def contrasts(y, is_dominant, x, order, w=None, units=None, skew=True):
                 terms = coefficients * e
                 whole = np.mean(terms**3) / np.mean(terms**2) ** 1.5
                 big_g = max(big_g, -4 * whole / math.sqrt(len(rows)))
+                heavy = np.sum(w**3) / np.sum(w**2) / np.mean(w)
+                lyapunov = np.sum(np.abs(a * e) ** 3) / by_rows**1.5
+                big_g = max(big_g, 2.25 * (1 - 1 / heavy) ** 2 * lyapunov)
             if not skew or (len(set(g)) == 2 and not is_weighted):
                 big_g = 0
             u = t - big_g / 6
