@@ -20,12 +20,18 @@ STUDIES = ("size", "replication", "speed")
 CELL_FIELDS = [field.name for field in dataclasses.fields(Cell)]
 
 
+def is_kept(stored: pd.DataFrame, commit: str, of_any_commit: bool) -> pd.Series:
+    """Mark the stored rows that need no new run."""
+    if of_any_commit:
+        return stored["commit"].notna()
+    return (stored["commit"] == commit) & (not commit.endswith("+"))
+
+
 def run_designs(family: str, arguments: argparse.Namespace) -> None:
     """Store each row as it ends, and pass over those that this very commit has made."""
     designs = importlib.import_module(f"benchmarks.{family}.size").DESIGNS
     commit, stored = "" if arguments.quick else storage.commit(), storage.read("size", family)
-    if not arguments.missing:
-        stored = stored[(stored["commit"] == commit) & (not commit.endswith("+"))]
+    stored = stored[is_kept(stored, commit, arguments.missing)]
     done = set(zip(stored["test"], stored["design"], strict=True))
     for design in designs:
         if (design.test, design.name) in done or arguments.only not in design.title:
@@ -43,7 +49,7 @@ def run_cells(family: str, arguments: argparse.Namespace) -> None:
         storage.read("replication", family),
     )
     stored, done = stored.reindex(columns=[*CELL_FIELDS, "commit"]), []
-    is_current = (stored["commit"] == commit) & (not commit.endswith("+")) | arguments.missing
+    is_current = is_kept(stored, commit, arguments.missing)
     for part in importlib.import_module(f"benchmarks.{family}.replication").run(arguments.quick):
         block = part if isinstance(part, Block) else Block(part.table, [part].copy, part.row)
         own = (stored["table"] == block.table) & (block.row is None or stored["row"] == block.row)

@@ -24,8 +24,8 @@ MOST_COVARIATES = 3
 _DEEPEST_REGION = 5
 #: What a fit leaves of a sum of squares is rounding error below this share.
 _NEGLIGIBLE = 1e-10
-#: A cell that misses its heavy rows is biased, and these biases add up over a region. Tuned on weights
-#: from 1 to 10 that rise with the outcome in one group and fall in the other.
+#: A cell that misses its heavy rows is biased, and these biases add up over a region. Tuned on
+#: weights from 1 to 10 that rise with the outcome in one group and fall in the other.
 _HEAVINESS_POWER = 1.5
 #: A sum of few terms can lack all its rare heavy rows, and then shows no skew. Tuned on weights
 #: that follow the outcome and the regressor, where 0 left 8% of true nulls rejected.
