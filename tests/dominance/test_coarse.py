@@ -29,6 +29,12 @@ def test_the_mean_and_variance_of_a_curve_are_exact(order):
         assert integrate([weights]).var(axis=0) == pytest.approx(variance, rel=0.05)
 
 
+def test_a_permutation_that_takes_every_row_has_no_noise():
+    rows = coarse.CoarseRows.from_sorted(LOSSES, GRID, 2)
+    weights = rows.without_replacement(np.random.default_rng(1), 1, len(LOSSES))
+    assert weights[0] == pytest.approx((rows.counts[:, None] * rows.means).ravel())
+
+
 @pytest.mark.filterwarnings("ignore::ineqtests.SizeWarning")
 @pytest.mark.parametrize(
     ("cls", "sign", "keywords", "fit"),

@@ -133,3 +133,14 @@ def test_the_papers_resample_adds_whole_series_of_residuals_to_the_fit():
     distances = np.abs(drawn.reshape(-1, 1, 12) - series).max(axis=2)
     assert distances.min(axis=1).max() < 1e-10
     assert len(set(distances.argmin(axis=1))) == 30
+
+
+def test_shifted_residuals_keep_the_spread_of_the_cell_that_they_land_in():
+    rng = np.random.default_rng(0)
+    unit, period = np.divmod(np.arange(40 * 50), 50)
+    x, shocks = rng.normal(size=(2, len(unit)))
+    y = x + unit / 10 + np.where(x > 0, 3, 1) * shocks
+    panel, cell = Panel.from_codes(unit, period), (x > 0).astype(int)
+    scheme = bootstrap.shifted_residual_bootstrap(y, x, panel, cell)
+    errors = scheme.outcomes(rng, 20) - scheme.fit
+    assert errors[:, x > 0].std() / errors[:, x <= 0].std() == pytest.approx(3, rel=0.2)
