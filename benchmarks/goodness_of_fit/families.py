@@ -29,7 +29,9 @@ def attempt(name: str, shapes: tuple[float, ...], number: int, n: int) -> dict[s
     rng = np.random.default_rng(seed_of(name, number))
     sample, start = getattr(stats, name).rvs(*shapes, size=n, random_state=rng), time.process_time()
     try:
-        results = it.GoodnessOfFit(sample, dist=name).fit(n_resamples=RESAMPLES, rng=0)
+        results = it.GoodnessOfFit(sample, dist=name).fit(
+            n_resamples=RESAMPLES, rng=0, progress=False
+        )
         outcome, reason = results.method, results.model.analytic_obstacle() or ""
     except Exception as error:
         place = Path(traceback.extract_tb(error.__traceback__)[-1].filename)

@@ -50,6 +50,8 @@ def _find_irregularity(law: StandardLaw) -> str | None:
         limits = [f"{name} runs to {value:.2g}" for name, value in law.runaways().items()]
         cause = f"{in_words(limits)}, towards a limit of the family" if limits else error
         return f"{law.dist.name!r} is not a regular family here: {cause}."
+    if not (_variance_and_slope(law)[0] > 0).all():
+        return f"{law.dist.name!r} is not a regular family here: its density has a sharp corner."
     return None
 
 

@@ -19,6 +19,9 @@ from .facts import EstimationError, Facts, Parameters, facts_of
 from .law import FrozenLaw, StandardLaw, shape_names
 from .likelihood import Likelihood, ScaleAndShapes, maximize
 
+#: Log-likelihoods this close belong to estimates a twentieth of a standard error apart.
+_SAME_HEIGHT = 1e-3
+
 
 @dataclass(frozen=True)
 class Family:
@@ -229,7 +232,28 @@ def _fit_numerically(
             return found
         if height > highest:
             best, highest = found, height
+    if best and (edge := _at_zero(family, best, y, x)):
+        return edge
     raise EstimationError(best)
+
+
+def _at_zero(family: Family, best: Estimate, y: FloatArray, x: FloatArray) -> Estimate | None:
+    """Return the fit with a shape at zero, if the family allows that and the search ran towards it.
+
+    As at the normal end, that shape then counts as known.
+    """
+
+    def height(fit: Estimate) -> float:
+        return float(fit.law.logpdf(fit.standardize(y, x)).sum() - len(y) * np.log(fit.scale))
+
+    for index, name in enumerate(shape_names(family.dist)):
+        is_bounded = name in family.free and best.law.is_positive(index)
+        if is_bounded and not np.isnan(best.law.with_shape(index, 0.0).support[0]):
+            with suppress(EstimationError):
+                edge = estimate(replace(family, fixed={**family.fixed, name: 0.0}), y, x)
+                if height(edge) > height(best) - _SAME_HEIGHT:
+                    return edge
+    return None
 
 
 def _climb(
@@ -242,6 +266,8 @@ def _climb(
 
     def terms(index: FloatArray, rest: FloatArray) -> FloatArray:
         scale, law = coordinates.unpack(rest)
+        if law.is_out_of_reach:
+            return np.full(len(y), -np.inf)
         return law.logpdf((y - index) / scale) - np.log(scale)
 
     p = frame.design.shape[1]

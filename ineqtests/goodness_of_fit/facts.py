@@ -30,6 +30,8 @@ class Facts:
     normal_end: tuple[float, float, float] | None = None
     #: Shapes from which the search succeeds, so that SciPy's slower one is only a fallback.
     start: tuple[float, ...] = ()
+    #: Shapes that a search may not pass, since SciPy's density takes seconds beyond them.
+    largest: Parameters = field(default_factory=dict)
     #: Parameters to hold unless told otherwise, beyond those that the support suggests.
     customary: Parameters = field(default_factory=dict)
     #: For counts that can be fitted, the shapes at a given mean (or odds) and held parameters.
@@ -240,7 +242,7 @@ FACTS = {
     "nbinom": Facts(
         ("negative binomial", "negbin"), shapes_at=_negative_binomial, takes_regressors=True
     ),
-    "ncf": Facts(unsound=("ppf",), start=(5.0, 10.0, 1.5)),
+    "ncf": Facts(unsound=("ppf",), start=(5.0, 10.0, 1.5), largest={"nc": 1e3}),
     "nct": Facts(logpdf=_noncentral_t, unsound=_SLOW, start=(5.0, 0.0)),
     "ncx2": Facts(start=(1.5, 1.5)),
     "norm": Facts(

@@ -72,6 +72,13 @@ class StandardLaw:
         """Whether the values are angles, whose circle is cut open opposite the estimated mode."""
         return facts_of(self.dist).is_circular and "loc" in self.free
 
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Whether an estimated shape has passed the point where the density can be afforded."""
+        shapes = dict(zip(shape_names(self.dist), self.shapes, strict=True))
+        limits = facts_of(self.dist).largest.items()
+        return any(name in self.free and shapes[name] > limit for name, limit in limits)
+
     def evaluate(self, method: str, x: FloatArray) -> FloatArray:
         """Call one of SciPy's methods, with NaN where it overflows."""
         own = facts_of(self.dist).logpdf if method == "logpdf" else None

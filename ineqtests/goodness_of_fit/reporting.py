@@ -117,7 +117,9 @@ def family_notes(fitted: FamilyFit) -> Iterator[str]:
         )
     if fitted.is_at_end:
         limit = "Poisson" if family.is_discrete else "normal"
-        yield f"{family.free[0]} is estimated at the end of its range, where the law is {limit}."
+        name = next((name for name in family.free if name not in fitted.law.free), family.free[0])
+        where = f", where the law is {limit}" * bool(family.is_discrete or family.facts.normal_end)
+        yield f"{name} is estimated at the end of its range{where}."
     if family.facts.opposite_sign:
         ours, theirs = family.facts.opposite_sign
         yield (

@@ -3,6 +3,8 @@ import pytest
 from scipy import stats
 
 import ineqtests as it
+from ineqtests.goodness_of_fit.asymptotic import durbin_tail, irregularity
+from ineqtests.goodness_of_fit.law import StandardLaw
 
 
 def test_a_circular_law_is_refused():
@@ -40,6 +42,26 @@ def test_a_regular_family_is_not_refused(law, n, samples):
     for y in law.rvs((samples, n), random_state=np.random.default_rng(0)):
         results = it.GoodnessOfFit(y, dist=law.dist.name).fit(n_resamples=9, rng=0)
         assert results.llf >= law.logpdf(y).sum()
+
+
+def test_a_shape_that_runs_to_zero_is_held_there():
+    y = stats.weibull_min(1.8).ppf((np.arange(100) + 0.5) / 100)
+    rice, rayleigh = (it.GoodnessOfFit(y, dist=name).fit() for name in ("rice", "rayleigh"))
+    assert rice.params["b"] == 0
+    assert "b is estimated at the end of its range." in str(rice.summary())
+    assert rice.pvalue == pytest.approx(rayleigh.pvalue, abs=1e-4)
+
+
+def test_a_triangular_law_has_a_tail_or_is_called_irregular():
+    for mode in [0.13810921639411833, *np.linspace(0.1, 0.3, 20)]:
+        law = StandardLaw(stats.triang, (mode,), ("c", "scale"))
+        assert irregularity(law) or durbin_tail(law, "p2", True, 0, 0.68) > 0
+
+
+def test_a_search_stops_before_the_density_becomes_slow():
+    y = stats.ncf(30, 30, 3000).rvs(50, random_state=np.random.default_rng(0))
+    with pytest.raises(it.DataError, match="did not converge"):
+        it.GoodnessOfFit(y, dist="ncf", fixed={"dfn": 30, "dfd": 30, "scale": 1})
 
 
 def test_a_plain_fit_takes_the_bootstrap_and_says_why():
