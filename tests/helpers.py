@@ -1,6 +1,7 @@
 """What the families' tests share."""
 
 import importlib
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,3 +57,15 @@ def assert_rate(make_model, replications, *, at_least=0.0, at_most=1.0, **fit):
     low = scipy.stats.binom.ppf(0.001, replications, at_least)
     high = scipy.stats.binom.isf(0.001, replications, at_most)
     assert low <= count <= high, f"{count} of {replications} rejected; expected {low} to {high}"
+
+
+def assert_says(message, call):
+    """Check that a call gives a message, in a warning or in an error."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            call()
+            said = [str(warning.message) for warning in caught]
+        except ValueError as error:
+            said = [str(error)]
+    assert any(message in each for each in said), said

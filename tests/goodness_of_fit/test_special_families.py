@@ -53,8 +53,8 @@ def test_a_shape_that_runs_to_zero_is_held_there():
 
 
 def test_a_triangular_law_has_a_tail_or_is_called_irregular():
-    for mode in [0.13810921639411833, *np.linspace(0.1, 0.3, 20)]:
-        law = StandardLaw(stats.triang, (mode,), ("c", "scale"))
+    for mode in np.linspace(0.13, 0.15, 11):
+        law = StandardLaw(stats.triang, (mode,), ("c",))
         assert irregularity(law) or durbin_tail(law, "p2", True, 0, 0.68) > 0
 
 

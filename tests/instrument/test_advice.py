@@ -1,7 +1,5 @@
 """Each step that a message advises gives a result with no warning."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,14 +89,7 @@ ADVICE = [
 @pytest.mark.parametrize("advice", ADVICE, ids=lambda advice: advice[0])
 def test_advice_works(advice):
     message, call, *remedies = advice
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            call()
-            said = [str(warning.message) for warning in caught]
-        except ValueError as error:
-            said = [str(error)]
-    assert any(message in each for each in said), said
+    assert_says(message, call)
     for remedy in remedies:
         results = remedy()
         assert not results.cautions + results.data_warnings
