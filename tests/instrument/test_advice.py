@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.helpers import assert_says
 from tests.instrument.samples import experiment, fit
 
 DATA = experiment(n=600)
