@@ -1,11 +1,14 @@
 """Rows of the size study that count something other than a test's own rejections."""
 
+import contextlib
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+import ineqtests as it
 
 from ..harness import QUICK_REPLICATIONS, Design, seed_of
 
@@ -29,7 +32,7 @@ class Study(Design):
     """The highest rate among several outcomes of each fit.
 
     ``measure(results)`` returns p-values, or flags for events at the 5% level, such as a band
-    that misses.
+    that misses. The rates are among the samples that are not refused.
     """
 
     measure: Callable[[Any], Sequence[Any]] = both_directions
@@ -38,14 +41,14 @@ class Study(Design):
         count = QUICK_REPLICATIONS if quick else self.replications
         outcomes, warned = [], []
         for rng in np.random.default_rng(seed_of(self.test, self.name)).spawn(count):
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), contextlib.suppress(it.DataError):
                 warnings.simplefilter("ignore", UserWarning)
                 results = self.make(rng).fit(**{"n_resamples": 199, **self.fit}, rng=rng)
                 outcomes.append(self.measure(results))
-            warned.append(bool(results.cautions))
+                warned.append(bool(results.cautions))
         found = np.array(outcomes)
         row = {"test": self.test, "design": self.name, "null": self.null, "held_out": self.held_out}
-        row |= {"replications": count, "warned": np.mean(warned)}
+        row |= {"replications": count, "warned": np.mean(warned), "refused": 1 - len(found) / count}
         rejected = found if found.dtype == bool else found <= 0.05
         row["unwarned"] = np.mean(rejected & ~np.array(warned)[:, None], axis=0).max()
         if found.dtype == bool:

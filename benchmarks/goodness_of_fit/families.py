@@ -21,7 +21,7 @@ from .. import storage
 from ..harness import seed_of
 
 #: Only whether the bootstrap runs is of interest.
-RESAMPLES = 19
+RESAMPLES = 9
 
 
 def attempt(name: str, shapes: tuple[float, ...], number: int, n: int) -> dict[str, object]:

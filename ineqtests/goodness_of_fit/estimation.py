@@ -304,7 +304,8 @@ def _starts(
         yield matched(near.law)
     if len(held) == len(names) or family.facts.start:
         yield matched(family.law(dict(zip(names, family.facts.start, strict=False)) | held))
-    if hasattr(family.dist, "fit"):
+    # Nothing keeps SciPy's own search within the shapes that can be afforded.
+    if hasattr(family.dist, "fit") and not family.facts.largest:
         options = {f"f{name}": value for name, value in held.items()}
         options |= ({} if frame.intercept else {"floc": 0.0}) | ({"fscale": scale} if scale else {})
         rough = None
