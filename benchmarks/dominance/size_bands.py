@@ -151,8 +151,12 @@ BANDS = [
     *unequal("lognormal and gamma", stats.lognorm(1), stats.gamma(3), 80, 400, **NEW),
     *unequal("Poisson(1) and Poisson(3)", stats.poisson(1), stats.poisson(3), 150, 150, **NEW),
     *unequal("uniform and t(2)", stats.uniform(), stats.t(2), 500, 100, **NEW),
+    *band("12 strata of 2 clusters", maker(survey((24, 8), (24, 8), shared=True, n_strata=12))),
     *band(
-        "12 strata of 2 clusters", maker(survey((24, 8), (24, 8), shared=True, n_strata=12)), **NEW
+        "8 strata of 3 clusters", maker(survey((24, 12), (24, 6), shared=True, n_strata=8)), **NEW
+    ),
+    *band(
+        "25 strata of 2 clusters", maker(survey((50, 5), (50, 5), shared=True, n_strata=25)), **NEW
     ),
     *band("the deciding pair of three", maker(three_groups, dominant=None), **NEW),
     *band(
@@ -203,6 +207,7 @@ TAILS = [
         "U-shaped beta", independent(*[lambda rng, n: rng.beta(0.3, 0.3, n)] * 2, 200, 40), 3, **NEW
     ),
     inverse("20 uneven clusters each", survey((20, 10), (20, 10), uneven=True), **NEW),
+    inverse("12 strata of 2 clusters", survey((24, 8), (24, 8), shared=True, n_strata=12), **NEW),
     inverse("paired lognormal", paired(lognormal(), 80, 0.5), 2, **NEW),
     *(
         rejects(f"{label}: {name}", population, order, model, **POWER)

@@ -47,7 +47,9 @@ def curve_band(comparison: CurveComparison, plan: Plan, pair: Pair, alpha: float
         band = complier_band(comparison, plan, None, comparison.grid, alpha)
         return band if pair == (1, 0) else band.reverse()
     contrasts, curves = comparison.contrasts, comparison.curves
-    (scheme,), width = choose_schemes(comparison, Options(comparison.sampling.scheme))
+    (scheme,), width = choose_schemes(
+        comparison, Options(comparison.sampling.scheme), for_ratios=True
+    )
     if comparison.adjustment:
         contrasts = with_pilot_errors(contrasts, scheme, width, plan.seed)
     critical = _curve_critical(contrasts, curves, scheme, width, plan, alpha)

@@ -29,6 +29,9 @@ from .tails import DRAW_GUARD, RATIO_GUARD
 _PILOT_DRAWS = 40
 #: Beyond this the grid decides the cost of a draw, and each thinned point stands for five or more.
 _MOST_DRAWN_POINTS = 5 * THINNED_POINTS
+#: Fewer clusters give multipliers that are little more than signs, under which a t ratio is
+#: bounded. With 12 strata of two, bands then missed 9.5% of the time.
+_SMALL_STRATUM = 5
 
 
 def bootstrap_law(
@@ -38,7 +41,7 @@ def bootstrap_law(
     contrasts, passes = comparison.contrasts, []
     for own in [replace(options, subsample_size=k) for k in options.subsample_sizes] or [options]:
         points = _points_of_draws(comparison, own)
-        chosen, width = choose_schemes(comparison, own, points)
+        chosen, width = choose_schemes(comparison, own, points, comparison.tuning.inverse_se)
         if comparison.adjustment and own.selection == "contact" and not own.threshold:
             contrasts = with_pilot_errors(contrasts, chosen[0], width, plan.seed)
         for scheme in chosen:
@@ -141,7 +144,10 @@ class PairDraws:
 
 
 def choose_schemes(
-    comparison: CurveComparison, options: Options, points: IntArray | None = None
+    comparison: CurveComparison,
+    options: Options,
+    points: IntArray | None = None,
+    for_ratios: bool = False,
 ) -> tuple[list[Scheme], int]:
     """Return the ways to redraw, and the number of values that one resample handles."""
     curves, sampling, adjustment = comparison.curves, comparison.sampling, comparison.adjustment
@@ -181,7 +187,7 @@ def choose_schemes(
         if len(merged := list(filter(None, cells))) == len(curves):
             return [schemes.CoarseBootstrap(curves, merged)], len(comparison.grid)
     own = multipliers if options.scheme == "multiplier" else None
-    scheme, width = linear_scheme(comparison.contrasts, curves, design, own)
+    scheme, width = linear_scheme(comparison.contrasts, curves, design, own, for_ratios)
     return [scheme], width
 
 
@@ -190,12 +196,15 @@ def linear_scheme(
     curves: Sequence[Curve],
     design: Design,
     multipliers: schemes.Multipliers | None = None,
+    for_ratios: bool = True,
 ) -> tuple[Scheme, int]:
     """Return the scheme that follows the curves, and any propensity, to first order."""
     estimates = contrasts[0].estimates if len(curves) == 2 else curves
     n_points = len(curves[0].grid)
     if isinstance(design, Replicates):
         return schemes.Replicating(estimates, design), n_points
+    if for_ratios and design.scheme == "rao-wu" and design.part_sizes.min() < _SMALL_STRATUM:
+        multipliers = multipliers or design.normal_multipliers
     design = design if multipliers else design.condensed()
     scheme = schemes.Reweighting(estimates, n_points, design, multipliers or design.multipliers)
     return scheme, scheme.width

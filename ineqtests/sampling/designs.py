@@ -71,6 +71,12 @@ class Design(ABC):
     def effective_size(self, summands: Summands) -> float:
         """Return the number of independent rows that would be as precise."""
 
+    def normal_multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
+        """Draw normal multipliers with mean one, for units that are independent within parts."""
+        draws, sizes = rng.normal(size=(size, self.n_units)), self.part_sizes
+        draws -= (np.add.reduceat(draws, self.part_starts, axis=1) / sizes)[:, self.part_of_unit]
+        return 1 + draws * np.sqrt(sizes / (sizes - 1))[self.part_of_unit]
+
     def condensed(self) -> "Design":
         """Return a design with fewer units whose sums have the same limit law, or this one."""
         return self
@@ -210,6 +216,8 @@ class Replicates(Survey):
 
     def multipliers(self, rng: np.random.Generator, size: int) -> FloatArray:
         return 1 + rng.normal(size=(size, len(self.shifts))) @ self.shifts
+
+    normal_multipliers = multipliers
 
     def changes(self, summands: Summands) -> FloatArray:
         """Return how far each replicate moves the estimates, as replicates by estimates."""

@@ -1,5 +1,7 @@
 """Bands, ranges, the inverse standard error and the guard against rare losses."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,6 +103,18 @@ def test_one_critical_value_serves_every_pair():
     first, second = (results.bands(pair=labels).attrs for labels in [("a", "b"), ("c", "b")])
     two = quick(under_design("shared clusters", subset=survey()["three"] != "c")).bands().attrs
     assert first["critical_value"] == second["critical_value"] > two["critical_value"]
+
+
+def test_strata_of_two_clusters_give_the_critical_value_of_a_t_ratio():
+    rng, cluster = np.random.default_rng(0), np.arange(400) % 8
+    model = it.StochasticDominance(
+        rng.normal(size=400), np.arange(400) < 200, clusters=cluster, strata=cluster // 2, grid=1000
+    )
+    # Signs bound the ratios by the root of four strata, before the factor for the degrees.
+    bounded = 2 * np.sqrt(4 / stats.chi2(4).ppf(0.05))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", it.SizeWarning)
+        assert model.fit(rng=0).bands().attrs["critical_value"] > bounded
 
 
 def test_bands_seldom_miss():

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import ineqtests as it
-from ineqtests.causal.instrument.covariance import normal_multipliers
 from tests.helpers import assert_rate
 from tests.instrument.samples import SURVEY, build, experiment, fit
 from tests.reference import instrument as reference
@@ -81,7 +80,7 @@ def test_half_samples_give_the_errors_and_multipliers_of_their_design(keywords):
     terms = data.w * (data.y - np.average(data.y, weights=data.w)) / data.w.sum()
     error = np.linalg.norm(np.diff(np.bincount(data.psu, terms))[::2])
     for sampling in (model.sampling for model in models):
-        multipliers = normal_multipliers(sampling.design, rng, 10_000)[:, sampling.design.units]
+        multipliers = sampling.design.normal_multipliers(rng, 10_000)[:, sampling.design.units] - 1
         assert_allclose(np.std(multipliers @ terms.to_numpy()), error, rtol=0.03)
 
 

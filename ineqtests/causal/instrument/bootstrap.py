@@ -7,7 +7,7 @@ import numpy as np
 from ..._typing import FloatArray
 from ...numerics.blocks import block_sizes
 from ...numerics.ratios import contact_set, divide
-from .covariance import normal_multipliers, symmetric_root
+from .covariance import symmetric_root
 from .evidence import Evidence
 from .statistic import Inequalities
 
@@ -50,7 +50,7 @@ class MultiplierBootstrap:
         for root in self._roots:
             yield rng.normal(size=(size, len(root))) @ root
         if self._changes:
-            multipliers = normal_multipliers(self._design, rng, size)
+            multipliers = self._design.normal_multipliers(rng, size) - 1
             for each in self._changes:
                 own = multipliers.take(self._design.units[each.rows], axis=1)
                 yield each.linear_change(own * each.weights)

@@ -1,4 +1,4 @@
-"""The covariance matrix that a sampling design gives some estimates, and normal draws from it."""
+"""The covariance matrix that a sampling design gives some estimates."""
 
 import numpy as np
 
@@ -24,15 +24,6 @@ def design_covariance(summands: Summands, count: int, design: Design) -> FloatAr
         deviations = (sizes * totals - in_strata[stratum_of_unit]) / (sizes - 1)
         lines.append(summands.linear_change(deviations[unit_of_row].T * summands.weights))
     return np.vstack(lines)
-
-
-def normal_multipliers(design: Design, rng: np.random.Generator, size: int) -> FloatArray:
-    """Draw (size, units) multipliers of mean zero that reproduce `design_covariance`."""
-    if isinstance(design, Replicates):
-        return design.multipliers(rng, size) - 1
-    draws, sizes = rng.normal(size=(size, design.n_units)), design.part_sizes
-    draws -= np.repeat(np.add.reduceat(draws, design.part_starts, axis=1) / sizes, sizes, axis=1)
-    return draws * np.repeat(np.sqrt(sizes / (sizes - 1)), sizes)
 
 
 def symmetric_root(covariance: FloatArray) -> FloatArray:
