@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from .._typing import BoolArray, FloatArray
 from ..base.distributions import SimulatedLaw, StudentLaw
@@ -125,18 +126,21 @@ def _critical(
     plan: Plan,
     alpha: float,
 ) -> float:
-    """Return the critical value of the largest ``factor |Z|``, and at least that of one point."""
+    """Return the critical value of the largest ``factor |Z|``, and at least that of one point.
+
+    Each point's standard error has noise of its own, so the level is carried over to Student's law.
+    """
     largest = Distance.on_grid("ks", np.zeros(len(factors[0])))
-    degrees = np.array([contrast.degrees_of_freedom for contrast in contrasts])
     selections = [Selection(largest, factor) for factor in factors]
-    draws = plan.simulate(PairDraws([(scheme, selections)], width, degrees), stream=1)
+    draws = plan.simulate(PairDraws([(scheme, selections)], width, None), stream=1)
     critical = SimulatedLaw(draws.max(axis=1)).isf(alpha)
     if np.isinf(critical):
         raise ValueError(
             f"A band with alpha={alpha:g} needs more than the {plan.n_resamples:,} resamples of "
             f"this fit. Fit again with n_resamples={round(10 / alpha)} or more."
         )
-    return max(critical, StudentLaw(degrees.min()).isf(alpha / 2))
+    student = StudentLaw(min(contrast.degrees_of_freedom for contrast in contrasts))
+    return student.isf(min(float(scipy.special.ndtr(-critical)), alpha / 2))
 
 
 def _reach(

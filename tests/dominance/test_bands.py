@@ -108,10 +108,10 @@ def test_one_critical_value_serves_every_pair():
 def test_strata_of_two_clusters_give_the_critical_value_of_a_t_ratio():
     rng, cluster = np.random.default_rng(0), np.arange(400) % 8
     model = it.StochasticDominance(
-        rng.normal(size=400), np.arange(400) < 200, clusters=cluster, strata=cluster // 2, grid=1000
+        rng.normal(size=400), np.arange(400) < 200, clusters=cluster, strata=cluster // 2, grid=50
     )
-    # Signs bound the ratios by the root of four strata, before the factor for the degrees.
-    bounded = 2 * np.sqrt(4 / stats.chi2(4).ppf(0.05))
+    # Signs would bound the ratios by the root of the four strata.
+    bounded = stats.t(3.9).isf(stats.norm.sf(2))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", it.SizeWarning)
         assert model.fit(rng=0).bands().attrs["critical_value"] > bounded
