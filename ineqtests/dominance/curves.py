@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from .._typing import FloatArray, IntArray
+from ..numerics.blocks import block_slices
 from .statistic import THINNED_POINTS, Integrator, integrals_by_label, integrated_cdfs
 
 _EPSILON = np.finfo(float).eps
@@ -128,8 +129,10 @@ class Curve:
     def influence(self, labels: IntArray, n_labels: int, points: IntArray) -> FloatArray:
         """Return ``sum w_i (h_i - mean h)`` over the rows of each label, at some grid points."""
         shares = np.bincount(labels, self.weights, n_labels)
-        totals = self._totals(labels, n_labels, points)
-        return totals - np.outer(self.summand_mean[points], shares).T
+        totals, means = self._totals(labels, n_labels, points), self.summand_mean[points]
+        for block in block_slices(len(points), n_labels):
+            totals[:, block] -= np.outer(means[block], shares).T
+        return totals
 
     def linear_change(self, weights: FloatArray) -> FloatArray:
         """Return ``sum_i weights_i (h_i - mean h)`` for each row of `weights`."""
@@ -158,10 +161,12 @@ class Curve:
         # Each point's terms lie together in memory, in the order of the labels.
         placed = np.zeros((2, n_labels))
         placed[0, labels], placed[1, labels] = values, weights / factorial(self.order - 1)
-        gaps = grid[:, None] - placed[0]
-        terms = (gaps >= 0) * placed[1]
-        for _ in range(self.order - 1):
-            terms *= gaps
+        terms = np.empty((len(points), n_labels))
+        for block in block_slices(len(points), n_labels):
+            gaps = grid[block, None] - placed[0]
+            np.multiply(gaps >= 0, placed[1], out=terms[block])
+            for _ in range(self.order - 1):
+                terms[block] *= gaps
         return terms.T
 
 

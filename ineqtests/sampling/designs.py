@@ -113,7 +113,7 @@ class Design(ABC):
         budget = max(MEMORY_BUDGET, _FEWEST_POINTS * n_labels)
         for block in block_slices(len(points), n_labels, budget):
             totals = [each.influence(rows, n_labels, points[block]) for each, rows in own]
-            yield totals[0] - totals[1] if len(totals) == 2 else totals[0]
+            yield np.subtract(*totals, out=totals[0]) if len(totals) == 2 else totals[0]
 
 
 class Survey(Design):
@@ -279,8 +279,9 @@ class TimeSeries(Design):
         (part,) = parts
         n, block = int(self.part_sizes[part]), self.block_lengths[part]
         blocks = self.influence(estimates, self.units - self.part_starts[part], n, points)
+        series = (z.T[few] for z in blocks for few in block_slices(z.shape[1], n))
         whole, half = np.hstack(
-            [[_variance_of_sum(z.T, b) for b in (block, max(1, block / 2))] for z in blocks]
+            [[_variance_of_sum(z, b) for b in (block, max(1, block / 2))] for z in series]
         ).clip(0)
         # The bias falls as 1 / block, so doubling the step from half the block removes it.
         return np.array([whole, np.maximum(whole, 2 * whole - half) * (1 + 2 * block / n)])
