@@ -78,7 +78,7 @@ def _draw_quantiles(ax: "Axes", x: FloatArray, y: FloatArray, sampling: FloatArr
     for curve, style, label in zip(np.transpose(quantiles), _DASHES, _LABELS, strict=True):
         ax.plot(places, curve, style, color=plots.COLORS[0], label=label)
     ax.set_ylim(plots.crop(ax.get_ylim(), float(np.min(quantiles)), float(np.max(quantiles))))
-    ax.set_xlim(plots.crop(ax.get_xlim(), min(places), max(places)))
+    ax.set_xlim(plots.crop(ax.get_xlim(), float(min(places)), float(max(places))))
 
 
 def draw_process(

@@ -59,8 +59,9 @@ def panels(ax: "Axes", count: int) -> list["Axes"]:
     if count == 1 or (space := ax.get_subplotspec()) is None:
         return [ax] * count
     if ax.get_title():
-        heading, space = space.subgridspec(2, 1, height_ratios=[1, 200])
-        ax.set_subplotspec(heading)
+        rows = space.subgridspec(2, 1, height_ratios=[1, 200])
+        ax.set_subplotspec(rows[0])
+        space = rows[1]
     columns = math.ceil(math.sqrt(count))
     layout = space.subgridspec(math.ceil(count / columns), columns)
     ax.set_axis_off()

@@ -113,7 +113,9 @@ class Design(ABC):
         budget = max(MEMORY_BUDGET, _FEWEST_POINTS * n_labels)
         for block in block_slices(len(points), n_labels, budget):
             totals = [each.influence(rows, n_labels, points[block]) for each, rows in own]
-            yield np.subtract(*totals, out=totals[0]) if len(totals) == 2 else totals[0]
+            if len(totals) == 2:
+                totals[0] -= totals.pop()
+            yield totals[0]
 
 
 class Survey(Design):
