@@ -8,7 +8,7 @@ from ..base.plan import Plan
 from ..numerics.ranks import first_of_ties
 from ..sampling import Sampling
 from .cir import DiffusionFit
-from .fitted import ContinuousFit, FamilyFit, GammaRegressionFit
+from .fitted import ContinuousFit, FamilyFit, GammaRegressionFit, SuppliedFit
 from .options import unit_name
 from .quadratic import Clusters
 from .recording import find_unit
@@ -32,6 +32,11 @@ ONE_SIDED_TRANSFORM = (
 def family_cautions(fitted: FamilyFit, plan: Plan, statistic: str | None) -> Iterator[str]:
     """Warn of ties, of too many regressors, and of a regression that may not be the one meant."""
     n, regressors, family = fitted.nobs, len(fitted.sample.regressors), fitted.family
+    if isinstance(fitted, SuppliedFit) and plan.method != "bootstrap":
+        yield (
+            "Estimates that are much less precise than maximum likelihood make this test reject "
+            'too often. Pass a function as estimates, and use method="bootstrap".'
+        )
     if isinstance(fitted, ContinuousFit):
         yield from _tie_cautions(fitted, statistic)
     # Least squares keeps normal residuals normal, and the bias of a fit with no dispersion is

@@ -71,7 +71,8 @@ def test_estimates_from_elsewhere_agree_with_the_literal_transform():
     y = np.random.default_rng(1).normal(size=25)
     estimates = robust(y, None)
     model = it.KhmaladzeGoodnessOfFit(y, estimates=estimates)
-    results, levels = model.fit(), stats.norm.cdf(y, **estimates)
+    with pytest.warns(it.SizeWarning, match="less precise than maximum likelihood"):
+        results, levels = model.fit(), stats.norm.cdf(y, **estimates)
     level, value = results.process.iloc[-1, 1:]
     literal = reference.compensated_process(
         levels, level, reference.normal_extended_score, reference.normal_gamma
