@@ -193,7 +193,7 @@ class CellContrasts(Contrasts):
     def skewness(self, residuals: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
         """Allow also for heavy rows that the sample lacks, the more so in a sum of few terms."""
         left, right = super().skewness(residuals, variance)
-        if not self._is_weighted:
+        if not np.ptp(self.weights):
             return left, right
         sizes = np.abs(self.factors * residuals)
         squares, cubes = (self.covers @ self.totals(sizes**power) for power in (2, 3))

@@ -97,7 +97,7 @@ class PairwiseResults(HypothesisTestResults):
         >>> samples = {"low": np.arange(500), "high": np.arange(500) + 100}
         >>> results = it.StochasticDominance.from_samples(samples, dominant="high").fit(rng=0)
         >>> results.bands("quantiles").loc[0.5].round().to_dict()
-        {'difference': 100.0, 'lower': 53.0, 'upper': 147.0}
+        {'difference': 100.0, 'lower': 54.0, 'upper': 146.0}
         """
         check_choice("kind", kind, ("distribution", "quantiles"))
         alpha = check_number("alpha", alpha, above=0, below=1)
