@@ -131,7 +131,7 @@ def replication_tables() -> str:
     for title, cells in everything.groupby("table", sort=False):
         marks = verdicts(cells).map({"differ": "**", "undecided": "*"}).fillna("")
         shown = [
-            f"{mark}{cell.ours:.5g}{mark}"
+            f"{mark}{round(cell.ours, 3 if cell.tolerance > 0.002 else 5):g}{mark}"
             + (f" ({cell.printed:.6g} ± {cell.tolerance:.2g})" if pd.notna(cell.printed) else "")
             for cell, mark in zip(cells.itertuples(), marks, strict=True)
         ]
