@@ -12,7 +12,7 @@ import numpy as np
 
 import ineqtests as it
 
-from ..harness import QUICK_REPLICATIONS, Cell, rate, seed_of
+from ..harness import QUICK_REPLICATIONS, Block, Cell, rate, seed_of
 
 Mean = Callable[[np.ndarray], np.ndarray]
 
@@ -24,6 +24,12 @@ MEANS: dict[str, Mean] = {
         for number, shift in enumerate((0.25, 0.20, 0.15, 0.10, 0.05), start=1)
     },
     "sine": lambda x: np.sin(2 * np.pi * x),
+}
+LOCAL_MEANS: dict[str, Mean] = {
+    "0.03": lambda x: 0.03 + 0 * x,
+    "0.08": lambda x: 0.08 + 0 * x,
+    "0.15 sin(2 pi x)": lambda x: 0.15 * MEANS["sine"](x),
+    "0.25 sin(2 pi x)": lambda x: 0.25 * MEANS["sine"](x),
 }
 FIGURES = {1: (1, "1"), 2: (1, "x"), 3: (2, "1"), 4: (2, "x")}
 CURVES = (
@@ -52,35 +58,33 @@ def model(
     )
 
 
-def run(quick: bool) -> Iterator[Cell]:
+def run(quick: bool) -> Iterator[Block]:
     count = QUICK_REPLICATIONS if quick else REPLICATIONS
 
-    def cell(table: str, row: str, column: str, mean: Mean, *design: object) -> Cell:
-        make = functools.partial(model, mean, *design)
-        ours = rate(make, count, f"{row} {column}", method="asymptotic")
-        return Cell(table, row, column, math.nan, ours, math.nan)
+    def curve(table: str, row: str, means: dict[str, Mean], *design: object) -> Iterator[Cell]:
+        for name, mean in means.items():
+            make = functools.partial(model, mean, *design)
+            ours = rate(make, count, f"{row} {name}", method="asymptotic")
+            yield Cell(table, row, name, math.nan, ours, math.nan)
+
+    def local(row: str, mean: Mean, *design: object) -> Iterator[Cell]:
+        streams = np.random.default_rng(seed_of(row)).spawn(20)
+        powers = [model(np.zeros_like, *design, rng).local_power(mean).power for rng in streams]
+        yield Cell(LOCAL, row, "local_power", math.nan, float(np.mean(powers)), math.nan)
+        yield from curve(LOCAL, row, {"simulated": mean}, *design)
 
     for figure, weighting, n in itertools.product(
         FIGURES, ("uniform", "inverse-rho"), (50, 200, 1000)
     ):
         row = "L{}, sd {}, {}, n = {:,}".format(*FIGURES[figure], weighting, n)
-        for name, mean in MEANS.items():
-            yield cell(CURVES, row, name, mean, n, figure, weighting, 1.5)
+        cells = functools.partial(curve, CURVES, row, MEANS, n, figure, weighting, 1.5)
+        yield Block(CURVES, cells, row)
 
     for n, constant in itertools.product((50, 200, 1000), (0.75, 2.5)):
         row = f"n = {n:,}, constant {constant}"
-        for name, mean in MEANS.items():
-            yield cell(BANDWIDTHS, row, name, mean, n, 1, "inverse-rho", constant)
+        cells = functools.partial(curve, BANDWIDTHS, row, MEANS, n, 1, "inverse-rho", constant)
+        yield Block(BANDWIDTHS, cells, row)
 
-    alternatives: dict[str, Mean] = {
-        "0.03": lambda x: 0.03 + 0 * x,
-        "0.08": lambda x: 0.08 + 0 * x,
-        "0.15 sin(2 pi x)": lambda x: 0.15 * MEANS["sine"](x),
-        "0.25 sin(2 pi x)": lambda x: 0.25 * MEANS["sine"](x),
-    }
-    for name, mean in alternatives.items():
-        row, design = f"mean {name}", (1000, 1, "uniform", 1.5)
-        streams = np.random.default_rng(seed_of(row)).spawn(20)
-        powers = [model(np.zeros_like, *design, rng).local_power(mean).power for rng in streams]
-        yield Cell(LOCAL, row, "local_power", math.nan, float(np.mean(powers)), math.nan)
-        yield cell(LOCAL, row, "simulated", mean, *design)
+    for name, mean in LOCAL_MEANS.items():
+        row = f"mean {name}"
+        yield Block(LOCAL, functools.partial(local, row, mean, 1000, 1, "uniform", 1.5), row)

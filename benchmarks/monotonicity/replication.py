@@ -7,7 +7,7 @@ import numpy as np
 
 import ineqtests as it
 
-from ..harness import QUICK_REPLICATIONS, Cell, rate, rate_tolerance
+from ..harness import QUICK_REPLICATIONS, Block, Cell, rate, rate_tolerance
 
 BANDWIDTHS = (0.4, 0.5, 0.6, 0.7)
 #: Rejection rates by method, hypothesis and sample size. The Gumbel rule's power is left out,
@@ -40,15 +40,19 @@ def model(n: int, bandwidth: float, null: str, rng: np.random.Generator) -> it.H
     return it.StochasticMonotonicity(y, x, bandwidth=bandwidth, grid=grid, variance="density")
 
 
-def run(quick: bool) -> Iterator[Cell]:
-    for (method, null, n), figures in PRINTED.items():
-        theirs = 500 if method == "bootstrap" else 1500
-        count = QUICK_REPLICATIONS if quick else theirs
-        fit = {"scheme": "iid", "n_resamples": 99} if method == "bootstrap" else {"method": method}
+def cells(method: str, null: str, n: int, row: str, quick: bool) -> Iterator[Cell]:
+    theirs = 500 if method == "bootstrap" else 1500
+    count = QUICK_REPLICATIONS if quick else theirs
+    fit = {"scheme": "iid", "n_resamples": 99} if method == "bootstrap" else {"method": method}
+    for bandwidth, printed in zip(BANDWIDTHS, PRINTED[method, null, n], strict=True):
+        if printed is not None:
+            make = functools.partial(model, n, bandwidth, null)
+            ours = rate(make, count, f"{row} {bandwidth}", **fit)
+            tolerance = rate_tolerance(printed, ours, theirs, count)
+            yield Cell(TABLE, row, f"h = {bandwidth}", printed, ours, tolerance)
+
+
+def run(quick: bool) -> Iterator[Block]:
+    for method, null, n in PRINTED:
         row = f"{method}, H0 {null}, n = {n}"
-        for bandwidth, printed in zip(BANDWIDTHS, figures, strict=True):
-            if printed is not None:
-                make = functools.partial(model, n, bandwidth, null)
-                ours = rate(make, count, f"{row} {bandwidth}", **fit)
-                tolerance = rate_tolerance(printed, ours, theirs, count)
-                yield Cell(TABLE, row, f"h = {bandwidth}", printed, ours, tolerance)
+        yield Block(TABLE, functools.partial(cells, method, null, n, row, quick), row)
