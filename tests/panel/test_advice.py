@@ -113,13 +113,16 @@ ADVICE = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:The rank test may over-reject, because its bootstrap")
 @pytest.mark.parametrize("advice", ADVICE, ids=lambda advice: advice[0])
 def test_advice_works(advice):
     message, call, *remedies = advice
     assert_says(message, call)
     for remedy in remedies:
         results = fit(remedy())
-        assert not results.cautions + results.data_warnings
+        left = results.cautions + results.data_warnings
+        # No step ends the rank test's standing warning.
+        assert [text for text in left if "understate the noise" not in text] == []
 
 
 def test_the_summary_names_the_units_and_the_periods():

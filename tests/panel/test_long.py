@@ -145,6 +145,7 @@ def test_a_common_factor_warns_and_serial_correlation_does_not():
 @pytest.mark.parametrize(
     ("shape", "model", "fit", "message"),
     [
+        ({}, {}, {}, "understate the noise"),
         ({}, {"average": "all-periods"}, {}, "origin of the outcome"),
         ({}, {}, {"scheme": "monotone-fit"}, "over-rejects"),
         ({"n_units": 80}, {}, {}, "more than twice"),

@@ -61,7 +61,7 @@ class LongPanelMonotonicity(PanelTest):
     statistic : {"crossing", "rank"}
         ``"crossing"`` is this library's own test of covariance inequalities. It needs 20
         independent units, and drops those with under 10 periods. ``"rank"`` is the paper's J,
-        which has more power but can over-reject. It drops units that miss a cell.
+        which has more power but can over-reject, and says so. It drops units that miss a cell.
     average : {"within-cell", "all-periods"}, optional
         For ``"rank"`` only. By default a unit's mean in the cell, net of a pooled cubic in the
         regressors. ``"all-periods"`` divides the raw sum by all its periods, as in the paper.

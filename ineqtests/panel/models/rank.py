@@ -34,7 +34,7 @@ class RankAnalysis:
     exog: FloatArray
     within_cell: bool
 
-    note = "The rank test can over-reject: a marginal rejection is weak evidence."
+    note = "The rank test's default cell means and bootstrap are this library's own."
 
     @classmethod
     def from_rows(cls, rows: PanelRows, cells: Any, average: str | None) -> Self:
