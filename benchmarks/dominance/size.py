@@ -195,6 +195,9 @@ SERIES = [
     dependent(
         "series, lognormal AR(0.5), n = 100 and 1000", series(mapped(AR, np.exp), 100, 1000), 2
     ),
+    dependent(
+        "series, AR(0.2), n = 50000", series(autoregression(0.2), 50_000), 2, paper=None, **NEW
+    ),
     dependent("series, AR(-0.5), n = 60", series(autoregression(-0.5), 60), 1, **NEW),
     dependent(
         "series, AR(0.5), shift of 0.5",
@@ -311,6 +314,13 @@ FURTHER_OPTIONS = [
     printed("taper", 3, {"weighting": "taper"}),
     printed("subsamples' mean critical value", 2, **SIZES),
     printed("subsamples' median p-value", 2, **SIZES, subsample_rule="median-pvalue"),
+    samples(
+        "normal shift of 0.3, subsamples' mean critical value",
+        *(NORMAL, normal(0.3), 200, 200, 2),
+        fit=SIZES,
+        paper=None,
+        **POWER,
+    ),
 ]
 DESIGNS = [
     *INDEPENDENT,

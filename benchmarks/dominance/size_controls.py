@@ -78,13 +78,13 @@ def samples(
 
 
 def controlled(name: str, errors: str, held_out: bool = True, **arguments: Any) -> Design:
-    """Describe a bootstrap design; `paper` is split off and the rest go to `regression`."""
-    paper = arguments.pop("paper", None)
+    """Describe a bootstrap design; all but `paper` and `scheme` go to `regression`."""
+    paper, fit = arguments.pop("paper", None), BOOTSTRAP
+    if scheme := arguments.pop("scheme", None):
+        name, fit = f'scheme="{scheme}", {name}', fit | {"scheme": scheme}
     make = partial(regression, errors, **arguments)
     name = f"controls: {name}, {errors} errors, order {arguments.get('order', 1)}"
-    return Design(
-        TEST, name, make, "lift" not in arguments, held_out, BOOTSTRAP, REPLICATIONS, paper
-    )
+    return Design(TEST, name, make, "lift" not in arguments, held_out, fit, REPLICATIONS, paper)
 
 
 def analytic(name: str, make: MakeModel, held_out: bool = True, null: bool = True) -> Design:
@@ -111,6 +111,10 @@ DESIGNS = [
     controlled(
         "single index, shift of 0.3", "normal", adjustment="single-index", width=3, lift=0.3
     ),
+    controlled("linear", "normal", scheme="residual"),
+    controlled("levels removed", "exponential", levels="removed", order=2, scheme="residual"),
+    controlled("linear", "heteroskedastic", order=2, scheme="residual"),
+    controlled("linear, shift of 0.3", "normal", lift=0.3, scheme="residual"),
     Design(
         TEST,
         "analytic: Smirnov, lognormal, 50 and 300 rows",

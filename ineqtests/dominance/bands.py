@@ -69,7 +69,7 @@ def complier_band(
     order = comparison.tuning.order
     curves = compliers.terms(group, grid, order)
     contrasts = contrast_all(curves, comparison.sizes, design, comparison.propensity)
-    scheme, width = linear_scheme(contrasts, curves, design)
+    scheme, width = linear_scheme(contrasts, curves, design, for_ratios=True)
     critical = _curve_critical(contrasts, curves, scheme, width, plan, alpha)
     reach = _reach(contrasts[1], curves, loss_skews(contrasts, curves, design), critical)
     below, above, padding = (each / compliers.share for each in reach)
@@ -88,7 +88,8 @@ def quantile_band(comparison: CurveComparison, plan: Plan, pair: Pair, alpha: fl
     curves = [Curve(sample, sample.quantiles(levels), 1) for sample in samples]
     contrasts = contrast_all(curves, comparison.sizes, design, comparison.propensity)
     factors = [divide(np.ones(len(levels)), each.standard_error) for each in contrasts]
-    critical = _critical(contrasts, factors, *linear_scheme(contrasts, curves, design), plan, alpha)
+    scheme, width = linear_scheme(contrasts, curves, design, for_ratios=True)
+    critical = _critical(contrasts, factors, scheme, width, plan, alpha)
     arms, tied = [], np.zeros(len(levels), dtype=bool)
     for k in pair:
         variance = design.variances([curves[k]], np.arange(len(levels)))[1]

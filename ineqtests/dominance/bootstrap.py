@@ -187,7 +187,7 @@ def choose_schemes(
         if len(merged := list(filter(None, cells))) == len(curves):
             return [schemes.CoarseBootstrap(curves, merged)], len(comparison.grid)
     own = multipliers if options.scheme == "multiplier" else None
-    scheme, width = linear_scheme(comparison.contrasts, curves, design, own, for_ratios)
+    scheme, width = linear_scheme(comparison.contrasts, curves, design, own, for_ratios=for_ratios)
     return [scheme], width
 
 
@@ -196,7 +196,8 @@ def linear_scheme(
     curves: Sequence[Curve],
     design: Design,
     multipliers: schemes.Multipliers | None = None,
-    for_ratios: bool = True,
+    *,
+    for_ratios: bool,
 ) -> tuple[Scheme, int]:
     """Return the scheme that follows the curves, and any propensity, to first order."""
     estimates = contrasts[0].estimates if len(curves) == 2 else curves

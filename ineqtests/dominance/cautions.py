@@ -43,8 +43,8 @@ _WEAK_INSTRUMENT = 10
 _CONTROLS_DIFFER, _RESIDUALS_DEPEND = 0.05, 0.02
 
 _AGAINST_VARIANT = {
-    "subsampling": "Subsampling can reject too often, by an amount that depends on subsample_size. "
-    "The default scheme holds its level better.",
+    "subsampling": "Subsampling can reject too often or far too seldom, depending on "
+    "subsample_size. The default scheme holds its level better.",
     "wild": "The wild bootstrap misjudges how the residuals' distribution varies, and can reject "
     "true nulls far too often. The default resamples whole rows.",
     "residual": "Redrawing residuals assumes that they are independent of the controls, and can "

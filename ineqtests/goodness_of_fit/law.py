@@ -75,9 +75,10 @@ class StandardLaw:
     @property
     def is_out_of_reach(self) -> bool:
         """Whether an estimated shape has passed the point where the density can be afforded."""
-        shapes = dict(zip(shape_names(self.dist), self.shapes, strict=True))
-        limits = facts_of(self.dist).largest.items()
-        return any(name in self.free and shapes[name] > limit for name, limit in limits)
+        return any(
+            name in self.free and self.shapes[shape_names(self.dist).index(name)] > limit
+            for name, limit in facts_of(self.dist).largest.items()
+        )
 
     def evaluate(self, method: str, x: FloatArray) -> FloatArray:
         """Call one of SciPy's methods, with NaN where it overflows."""
