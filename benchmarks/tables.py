@@ -127,7 +127,7 @@ def tally(cells: pd.DataFrame) -> str:
 
 def replication_tables() -> str:
     everything = load("replication")
-    text = tally(everything) + "\n\n"
+    text, last_heading = tally(everything) + "\n\n", ""
     for title, cells in everything.groupby("table", sort=False):
         marks = verdicts(cells).map({"differ": "**", "undecided": "*"}).fillna("")
         shown = [
@@ -138,7 +138,8 @@ def replication_tables() -> str:
         grid = cells.assign(shown=shown).pivot(index="row", columns="column", values="shown")
         grid = grid.loc[cells["row"].unique(), cells["column"].unique()].fillna("")
         heading, _, details = title.partition(": ")
-        text += f"## {plain(heading)}\n\n"
+        text += f"## {plain(heading)}\n\n" * (heading != last_heading)
+        last_heading = heading
         text += f"{plain(details[0].upper() + details[1:]).rstrip('.')}. " if details else ""
         rows = ([plain(name), *row] for name, row in grid.iterrows())
         text += tally(cells) + "\n\n" + markdown(["", *map(plain, grid.columns)], rows)

@@ -33,8 +33,8 @@ THRESHOLDS = {
     "inferred": {1: (0.5, 0.75, 1.0), 2: (1.0, 3.0, 5.0)},
 }
 SUBSAMPLE_SIZES = {50: range(20, 46, 5), 500: range(50, 251, 50), 1000: range(100, 501, 100)}
-#: So many replications keep every tolerance below 0.08. Only this sample size is run.
-REPLICATIONS, SAMPLE_SIZE = 600, 500
+#: So many replications keep every tolerance below 0.08.
+REPLICATIONS = 600
 
 LEVELS = (0.10, 0.05, 0.01)
 LAWS = {"uniform": stats.uniform(), "exponential": stats.expon(), "normal": stats.norm()}
@@ -83,12 +83,12 @@ def prospects(design: str, n: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def maximality(
-    design: str, reading: str, rng: np.random.Generator, **keywords: Any
+    design: str, n: int, reading: str, rng: np.random.Generator, **keywords: Any
 ) -> it.HypothesisTest:
     """Compare on an even grid, which by the inferred reading leaves out the largest value."""
-    a, b = both = prospects(design, SAMPLE_SIZE, rng)
+    a, b = both = prospects(design, n, rng)
     top = np.sort(both, axis=None)[-2 if reading == "inferred" else -1]
-    grid = np.linspace(both.min(), top, SAMPLE_SIZE)
+    grid = np.linspace(both.min(), top, n)
     samples = {"a": a, "b": b}
     return it.StochasticDominance.from_samples(
         samples, paired=design in NORMAL, grid=grid, **keywords
@@ -96,20 +96,20 @@ def maximality(
 
 
 def printed_row(
-    title: str, design: str, order: int, reading: str, figures: pd.Series, count: int
+    title: str, design: str, n: int, order: int, reading: str, figures: pd.Series, count: int
 ) -> Iterator[Cell]:
     paper = {"scheme": "iid", "combine": "minimum"}
     bootstraps = {"BTS": paper | {"selection": "none"}}
     for numeral, c in zip(("I", "II", "III"), THRESHOLDS[reading][order], strict=True):
         bootstraps[f"LSW {numeral}"] = paper | {"threshold": ("cube-root", c)}
-    sizes = list(SUBSAMPLE_SIZES[SAMPLE_SIZE])
+    sizes = list(SUBSAMPLE_SIZES[n])
     subsamples = {"SUB": paper | {"scheme": "subsampling", "subsample_size": sizes}}
     windows = {"time_series": True, "block_length": 1}
     for statistic, label in [("ks", "KS"), ("cvm", "CM")]:
         for methods, keywords in [(subsamples, windows), (bootstraps, {})]:
             keywords = {"order": order, "statistic": statistic, **keywords}
             rates = it.rejection_rates(
-                functools.partial(maximality, design, reading, **keywords),
+                functools.partial(maximality, design, n, reading, **keywords),
                 count,
                 methods=methods,
                 levels=0.05,
@@ -125,18 +125,18 @@ def printed_row(
 
 def linton_song_whang(quick: bool) -> Iterator[Block]:
     printed = pd.read_csv(Path(__file__).with_name("linton_song_whang.csv"), index_col=[0, 1, 2])
-    printed = printed.xs(SAMPLE_SIZE, level="n")
+    printed = printed.sort_index(level=["table", "n"])
     count = QUICK_REPLICATIONS if quick else REPLICATIONS
-    for (table, design), figures in (printed[::8] if quick else printed).iterrows():
+    for (table, design, n), figures in (printed[::23] if quick else printed).iterrows():
         order = 1 if table.endswith("F") else 2
         title = (
-            f"Linton, Song and Whang, Table {table}: N = {SAMPLE_SIZE}, with {count} replications "
+            f"Linton, Song and Whang, Table {table}: N = {n:,}, with {count} replications "
             "of 199 resamples. The second reading is inferred from the tables, not from the "
             "authors' code: its grid ends at the second-largest value, and its constants are "
             + ", ".join(f"{c:g}" for c in THRESHOLDS["inferred"][order])
         )
         for reading in THRESHOLDS:
-            cells = functools.partial(printed_row, title, design, order, reading, figures, count)
+            cells = functools.partial(printed_row, title, design, n, order, reading, figures, count)
             yield Block(title, cells, f"{design}, {reading}")
 
 
