@@ -127,7 +127,8 @@ def tally(cells: pd.DataFrame) -> str:
 
 def replication_tables() -> str:
     everything = load("replication")
-    text, last_heading = tally(everything) + "\n\n", ""
+    in_papers = everything[~everything["table"].str.startswith(("Stephens", "SciPy"))]
+    text, last_heading = f"Over the five papers' tables: {tally(in_papers)}\n\n", ""
     for title, cells in everything.groupby("table", sort=False):
         marks = verdicts(cells).map({"differ": "**", "undecided": "*"}).fillna("")
         shown = [
