@@ -128,7 +128,8 @@ def tally(cells: pd.DataFrame) -> str:
 def replication_tables() -> str:
     everything = load("replication")
     in_papers = everything[~everything["table"].str.startswith(("Stephens", "SciPy"))]
-    text, last_heading = f"Over the five papers' tables: {tally(in_papers)}\n\n", ""
+    text = f"{tally(in_papers)} These totals leave out Stephens and SciPy.\n\n"
+    last_heading = ""
     for title, cells in everything.groupby("table", sort=False):
         marks = verdicts(cells).map({"differ": "**", "undecided": "*"}).fillna("")
         shown = [
