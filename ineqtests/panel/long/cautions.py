@@ -90,7 +90,7 @@ def rank_cautions(
     reasons = " and ".join(found) or "its bootstrap can understate the noise in the ranks"
     yield (
         f"The rank test may over-reject, because {reasons}. "
-        f'Given {MIN_UNITS} units or more, statistic="crossing" holds its level.'
+        f'Given {MIN_UNITS} units or more, statistic="crossing" holds its level better.'
     )
 
 
